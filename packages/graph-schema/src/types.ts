@@ -1,0 +1,213 @@
+/** A rule graph as written in a file. Defaults are not filled in; see `withDefaults`. */
+export interface Graph {
+  $schema?: string;
+  version?: 1;
+  settings?: Settings;
+  nodes: GraphNode[];
+  edges: GraphEdge[];
+  lists?: Record<string, Scalar[]>;
+  tests?: GraphTest[];
+}
+
+export interface Settings {
+  /** What an output with no edge does: answer 503 (`block`, the default) or `allow`. */
+  onNoMatch?: 'block' | 'allow';
+  /** The id or name of the backend node that allowed requests go to. */
+  defaultBackend?: string;
+  /** `false` leaves out the `X-VCE-Action` response header. */
+  actionHeader?: boolean;
+}
+
+export interface GraphEdge {
+  id?: string;
+  source: string;
+  target: string;
+  sourceHandle?: string | null;
+  targetHandle?: string | null;
+}
+
+export type Scalar = string | number | boolean;
+
+export type Operator =
+  | 'equals'
+  | 'notEquals'
+  | 'startsWith'
+  | 'endsWith'
+  | 'contains'
+  | 'notContains'
+  | 'matches'
+  | 'in'
+  | 'notIn'
+  | 'inCidr'
+  | 'notInCidr'
+  | 'exists'
+  | 'notExists'
+  | 'greaterThan'
+  | 'lessThan'
+  | 'greaterOrEqual'
+  | 'lessOrEqual';
+
+export type OperatorAlias = '!=' | 'starts' | 'ends' | '!in' | '>' | '<' | '>=' | '<=';
+
+export interface Condition {
+  id?: string;
+  field: string;
+  operator: Operator | OperatorAlias;
+  value?: Scalar | Scalar[];
+  headerName?: string;
+  caseSensitive?: boolean;
+}
+
+export type TimeUnit = 'seconds' | 'minutes' | 'hours' | 'days';
+export type TlsVersion = '1.0' | '1.1' | '1.2' | '1.3';
+
+export interface BackendData {
+  name: string;
+  host: string;
+  port?: number;
+  useTLS?: boolean;
+  overrideHost?: string;
+  sniHostname?: string;
+  verifyCertificate?: boolean;
+  caCertificate?: string;
+  clientCertificate?: string;
+  clientKey?: string;
+  clientKeyName?: string;
+  minTLSVersion?: TlsVersion;
+  maxTLSVersion?: TlsVersion;
+  preferIPv6?: boolean;
+  connectTimeout?: number;
+  firstByteTimeout?: number;
+  betweenBytesTimeout?: number;
+  keepaliveTime?: number;
+  maxConnectionLifetime?: number;
+  enablePooling?: boolean;
+  maxConnections?: number;
+  maxConnectionUses?: number;
+  tcpKeepalive?: boolean;
+  tcpKeepaliveTime?: number;
+  tcpKeepaliveInterval?: number;
+  tcpKeepaliveProbes?: number;
+  edgeAuthSecret?: string;
+  edgeAuthSecretName?: string;
+  /** `bound` adds an RFC 9421 signature over the request to the plain header. */
+  edgeAuthMode?: 'plain' | 'bound';
+}
+
+/** A backend ready to connect to: a bare host (IPv6 without brackets), defaults filled in. */
+export interface Backend extends BackendData {
+  nodeId: string;
+  port: number;
+  useTLS: boolean;
+  verifyCertificate: boolean;
+  edgeAuthMode: 'plain' | 'bound';
+}
+
+/** The `data` of each node type. */
+export interface NodeData {
+  request: Record<never, never>;
+  condition: Condition;
+  ruleGroup: { name?: string; logic?: 'AND' | 'OR' | 'NOT'; conditions: Condition[] };
+  listLookup: { listType: string; field: string; headerName?: string; caseSensitive?: boolean };
+  rateLimit: {
+    limit: number;
+    windowUnit: 'second' | 'minute' | 'hour';
+    keyBy?: 'ip' | 'fingerprint' | 'header' | 'path';
+    headerName?: string;
+  };
+  score: { operation: 'add'; value: number } | { operation: 'threshold'; threshold: number };
+  transform: {
+    operation:
+      | 'lowercase'
+      | 'uppercase'
+      | 'urlDecode'
+      | 'base64Decode'
+      | 'htmlDecode'
+      | 'removeWhitespace'
+      | 'extract';
+    field: string;
+    headerName?: string;
+    pattern?: string;
+    outputVar?: string;
+  };
+  header: {
+    operation: 'set' | 'append' | 'remove';
+    name: string;
+    value?: string;
+    target?: 'request' | 'response';
+  };
+  rewrite: { pattern: string; replacement?: string };
+  cache: {
+    mode?: 'configure' | 'pass';
+    ttl?: number;
+    ttlUnit?: TimeUnit;
+    staleWhileRevalidate?: number;
+    swrUnit?: TimeUnit;
+    surrogateKeys?: string;
+  };
+  packageCache: { store?: string };
+  logging: { endpoint?: string; sampleRate?: number; includeHeaders?: boolean };
+  action: {
+    action: 'block' | 'allow' | 'redirect' | 'challenge' | 'log';
+    statusCode?: number;
+    message?: string;
+    url?: string;
+    preserveQuery?: boolean;
+  };
+  redirect: { url: string; statusCode?: number; preserveQuery?: boolean };
+  backend: BackendData;
+}
+
+export type NodeType = keyof NodeData;
+
+export interface NodeOf<Type extends NodeType> {
+  id: string;
+  type: Type;
+  position?: { x: number; y: number };
+  data: NodeData[Type];
+}
+
+export type GraphNode = { [Type in NodeType]: NodeOf<Type> }[NodeType];
+
+export type Outcome = 'forward' | 'allow' | 'block' | 'redirect' | 'challenge' | 'noMatch';
+
+export interface TestRequest {
+  method?: string;
+  url: string;
+  headers?: Record<string, string | string[]>;
+  clientIp?: string;
+  facts?: Record<string, Scalar | null>;
+  body?: string;
+}
+
+export interface Expectation {
+  outcome?: Outcome;
+  status?: number;
+  message?: string;
+  location?: string;
+  /** The backend's name. */
+  backend?: string;
+}
+
+export interface GraphTest {
+  name: string;
+  request: TestRequest;
+  expect: Expectation;
+  /** Sends the request this many times at one instant and judges the last answer. */
+  repeat?: number;
+}
+
+export interface Issue {
+  severity: 'error' | 'warning';
+  /** Stable across releases, such as `unknown-operator`. */
+  code: string;
+  /** Stands alone: the place, the cause and the remedy. */
+  message: string;
+  remedy: string;
+  nodeId?: string;
+  /** From the top of the file, such as `['nodes', 3, 'data', 'operator']`. */
+  path: (string | number)[];
+  /** Set for syntax errors; both count from 1. */
+  line?: number;
+  column?: number;
+}

@@ -1,0 +1,176 @@
+import type { Backend, NodeType, Operator, Outcome, Scalar, Settings } from '@edgeward/graph-schema';
+
+/** `Headers`, or anything like it. It is asked for lower-case names and joins repeated lines. */
+export interface HeaderLookup {
+  get(name: string): string | null | undefined;
+}
+
+export type FactValue = Scalar | null | undefined;
+
+/** Platform fields by field name. A function is called only if a rule asks, at most once a name. */
+export type Facts = Record<string, FactValue | (() => FactValue)> | ((name: string) => FactValue);
+
+export interface RequestInput {
+  /** Defaults to `GET`. */
+  method?: string;
+  /** A path with its query, or an absolute URL, whose host then wins over the `Host` header. */
+  url: string;
+  /** Used when `url` is a path. Defaults to `http`. */
+  scheme?: string;
+  headers?: HeaderLookup | Record<string, string | string[] | undefined>;
+  clientIp?: string;
+  facts?: Facts;
+  /** The body, or at least its first `LIMITS.inspectedBodyBytes + 1` bytes. */
+  body?: string | Uint8Array;
+}
+
+export interface RateLimitCheck {
+  nodeId: string;
+  /** Who is counted. It may be a header's value, such as an API key: treat it as a secret. */
+  key: string;
+  limit: number;
+  windowSeconds: number;
+}
+
+export interface RateLimitResult {
+  exceeded: boolean;
+  retryAfterSeconds?: number;
+}
+
+export interface RateCounters {
+  /** Admits and counts one request, or says that the limit is used up. */
+  hit(check: RateLimitCheck): RateLimitResult;
+}
+
+export interface AsyncRateCounters {
+  hit(check: RateLimitCheck): RateLimitResult | Promise<RateLimitResult>;
+}
+
+export interface EvaluateOptions<Counters = RateCounters> {
+  /** With none, no limit is exceeded. */
+  counters?: Counters;
+  /** The client has already passed a challenge. */
+  challengePassed?: boolean;
+  trace?: boolean;
+}
+
+export interface HeaderEdit {
+  operation: 'set' | 'append' | 'remove';
+  /** In lower case. */
+  name: string;
+  /** Safe to send: one line of Latin-1. Empty for `remove`. */
+  value: string;
+}
+
+export type CachePolicy =
+  | { mode: 'pass' }
+  | {
+      mode: 'configure';
+      /** Absent means that the origin's own headers decide. */
+      ttlSeconds?: number;
+      staleWhileRevalidateSeconds?: number;
+      surrogateKeys: readonly string[];
+    };
+
+/** Left by a `logging` node or a `log` action. The host does the sampling. */
+export interface LogEffect {
+  nodeId: string;
+  endpoint?: string;
+  message?: string;
+  /** In percent. */
+  sampleRate: number;
+  includeHeaders: boolean;
+}
+
+export interface ConditionTrace {
+  field: string;
+  operator: Operator;
+  /** The rule's value, or a list's name. */
+  expected: string;
+  actual: string;
+  result: boolean;
+}
+
+export interface TraceStep {
+  nodeId: string;
+  type: NodeType;
+  /** The output taken; absent where the walk ended. */
+  output?: string;
+  conditions?: ConditionTrace[];
+  /** What else happened, in words, such as `score is now 30`. */
+  note?: string;
+}
+
+export interface Decision {
+  outcome: Outcome;
+  /** Where the walk ended. */
+  nodeId: string;
+  /** The last test on the path that came out true (a match, a list hit, a limit exceeded). */
+  ruleId?: string;
+  /** Set for `block`, `redirect`, `challenge` and `noMatch`. */
+  status?: number;
+  message?: string;
+  location?: string;
+  /** Set for `forward`, and for `allow` when the graph has a default. One object for each node. */
+  backend?: Backend;
+  /** For `forward` and `allow`: the path and query to send on, after any rewrite. */
+  target?: string;
+  /** The backend has an `error` edge: if it cannot be reached, call `program.resume`. */
+  resumable?: boolean;
+  /** Seconds, when a rate limit was exceeded on the way. */
+  retryAfter?: number;
+  score?: number;
+  requestHeaders?: HeaderEdit[];
+  responseHeaders?: HeaderEdit[];
+  cache?: CachePolicy;
+  packageCache?: { store?: string };
+  logs?: LogEffect[];
+  trace?: TraceStep[];
+}
+
+/** What a graph asks of its host. */
+export interface Needs {
+  /** Platform facts by field name, each with the nodes that read it. */
+  facts: ReadonlyMap<string, readonly string[]>;
+  /** Request headers that rules read, in lower case, each with the nodes that read it. */
+  headers: ReadonlyMap<string, readonly string[]>;
+  body: boolean;
+  challenge: boolean;
+  rateLimit: boolean;
+  cache: boolean;
+  packageCache: boolean;
+}
+
+export interface Program {
+  readonly needs: Needs;
+  readonly backends: readonly Backend[];
+  readonly settings: Readonly<Settings>;
+  evaluate(request: RequestInput, options?: EvaluateOptions): Decision;
+  /** Returns a promise only if a counter did, so graphs that meet no limit pay nothing. */
+  evaluateAsync(
+    request: RequestInput,
+    options?: EvaluateOptions<AsyncRateCounters>,
+  ): Decision | Promise<Decision>;
+  /** Goes on along the `error` edge of a `resumable` decision, with the same options and effects. */
+  resume(decision: Decision): Decision | Promise<Decision>;
+}
+
+export interface Pattern {
+  /** Whether the pattern matches anywhere in the text. */
+  test(text: string): boolean;
+  /** The leftmost match, or `undefined`. `groups[0]` is the whole match. */
+  find(text: string): { start: number; end: number; groups: (string | undefined)[] } | undefined;
+}
+
+/** An engine with RE2's syntax and linear time. */
+export interface RegexEngine {
+  compile(source: string, ignoreCase: boolean): Pattern;
+}
+
+export interface CompileOptions {
+  regexEngine?: RegexEngine;
+  /** Puts off compiling each pattern until a request needs it, for hosts with a start-up budget. */
+  lazy?: boolean;
+  /** `false` walks every rule instead of indexing them: a quicker start and slower requests. */
+  optimize?: boolean;
+}

@@ -1,0 +1,38 @@
+// Bundles the `edgeward` command with every @edgeward package inside, so the root package stands alone.
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+const { outputFiles } = await build({
+  absWorkingDir: root,
+  entryPoints: { edgeward: 'packages/cli/src/bin.ts' },
+  outdir: dist,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  logLevel: 'warning',
+  write: false,
+});
+
+// A running `edgeward` loads commands lazily, so it must never see half a file.
+for (const { path, contents } of outputFiles) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
+}
+
+// Files that commands need at run time: each script in command-assets writes its own into `dist`.
+const assets = new URL('command-assets/', import.meta.url);
+for (const script of readdirSync(assets).filter((name) => name.endsWith('.mjs'))) {
+  const { default: write } = await import(new URL(script, assets).href);
+  await write(dist);
+}

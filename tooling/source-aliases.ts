@@ -1,0 +1,18 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import type { Plugin } from 'vite';
+
+/** Resolves `@edgeward/*` to source, as `tsconfig.base.json` does, so nothing has to be built first. */
+export function sourceAliases(): Plugin {
+  return {
+    name: 'edgeward-source',
+    enforce: 'pre',
+    resolveId(specifier: string): string | undefined {
+      const [, name, entry = 'index'] = /^@edgeward\/([^/]+)(?:\/(.+))?$/.exec(specifier) ?? [];
+      if (name === undefined) return undefined;
+      return [`${entry}.ts`, `${entry}/index.ts`]
+        .map((file) => fileURLToPath(new URL(`../packages/${name}/src/${file}`, import.meta.url)))
+        .find((file) => existsSync(file));
+    },
+  };
+}
