@@ -169,6 +169,8 @@ export interface RegexEngine {
 
 export interface CompileOptions {
   regexEngine?: RegexEngine;
+  /** Skips validation. Only for a graph exactly as `parseGraph` or `readGraph` returned it. */
+  validated?: boolean;
   /** Puts off compiling each pattern until a request needs it, for hosts with a start-up budget. */
   lazy?: boolean;
   /** `false` walks every rule instead of indexing them: a quicker start and slower requests. */
