@@ -1,0 +1,27 @@
+export type {
+  BackendRequest,
+  BackendResponse,
+  FactSource,
+  GatewayRequest,
+  GatewayResponse,
+  HeaderList,
+  LogSink,
+  MaybePromise,
+  Platform,
+  SendFailure,
+} from './platform.ts';
+export { CHALLENGE_SECRET, DEFAULT_AUTH_SECRET, SendError } from './platform.ts';
+export type {
+  Admission,
+  ChallengeOptions,
+  Gateway,
+  GatewayOptions,
+  LoggedOutcome,
+  Observer,
+  RequestEvent,
+  Rules,
+  RulesSource,
+  ShadowEvent,
+  Verdict,
+  Warning,
+} from './types.ts';
