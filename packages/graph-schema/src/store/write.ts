@@ -1,0 +1,111 @@
+import { rulesHash } from './hash.ts';
+import {
+  type Head,
+  hashInKey,
+  kvKey,
+  LAYOUT_REVISION,
+  partKey,
+  STORE_LAYOUT,
+  type StoredVersion,
+  StoreError,
+  VALIDATION_REVISION,
+  type VersionRecord,
+} from './layout.ts';
+
+export interface StoreWrite {
+  store: 'config' | 'kv';
+  key: string;
+  value: string;
+}
+
+export interface WriteInput {
+  serviceId: string;
+  packed: string;
+  /** An ISO time. */
+  deployedAt: string;
+  /** `packed` is `packGraph` of exactly what `parseGraph` returned, so readers may skip validation. */
+  validated?: boolean;
+  /** The version to fall back and roll back to, as `readRules` gave it. */
+  previous?: { version: StoredVersion; packed: string };
+}
+
+export interface WritePlan {
+  hash: string;
+  layout: 'inline' | 'parts' | 'kv';
+  /** Copies of both versions. Write those that the stores lack, in any order. */
+  copies: StoreWrite[];
+  /** Write this last: it alone changes what is served. */
+  head: StoreWrite;
+}
+
+/** The writes that make packed rules the live ones. */
+export async function planWrites(input: WriteInput): Promise<WritePlan> {
+  const { serviceId, packed, deployedAt } = input;
+  if (packed.length > STORE_LAYOUT.kvLength) {
+    throw new StoreError(
+      'too-large',
+      `The packed rules take ${packed.length} bytes and the KV Store holds ${STORE_LAYOUT.kvLength}. Shorten the lists.`,
+    );
+  }
+  const hash = await rulesHash(packed);
+  const old = input.previous?.version.hash === hash ? undefined : input.previous;
+  const current = recordOf({ hash, validated: input.validated ?? false }, packed);
+  const previous = old && recordOf(old.version, old.packed);
+  // `version`, `deployedAt` and `rules_packed` are what Visual Compute Engine's loader requires.
+  const spell = (inline: string, before: VersionRecord | undefined): string =>
+    JSON.stringify({
+      version: hash,
+      deployedAt,
+      rules_packed: inline,
+      edgeward: { layout: LAYOUT_REVISION, current, previous: before },
+    });
+  const fits = (text: string): boolean => text.length <= STORE_LAYOUT.valueLength;
+
+  let value = packed.length < STORE_LAYOUT.valueLength ? spell(packed, previous) : undefined;
+  let layout: WritePlan['layout'] = 'inline';
+  if (value === undefined || !fits(value)) {
+    layout = current.kv ? 'kv' : 'parts';
+    // Another tool's rules had no copy until now, and the new one may arrive after the head does.
+    const carrying = old && previous && !old.version.copy && spell('', { ...previous, packed: old.packed });
+    value = carrying && fits(carrying) ? carrying : spell('', previous);
+  }
+  // Small rules get a copy too, so that it has long since arrived when the next head falls back on it.
+  const copies = [
+    ...(old ? copiesOf(serviceId, old.version.hash, old.packed) : []),
+    ...copiesOf(serviceId, hash, packed),
+  ];
+  return { hash, layout, copies, head: { store: 'config', key: serviceId, value } };
+}
+
+/** Of a store's keys, the service's own copies that its head no longer names. */
+export function unusedKeys(serviceId: string, head: Head | undefined, keys: Iterable<string>): string[] {
+  return [...keys].filter((key) => {
+    const hash = hashInKey(serviceId, key);
+    return hash !== undefined && hash !== head?.current.hash && hash !== head?.previous?.hash;
+  });
+}
+
+function partCount(packed: string): number {
+  return Math.ceil(packed.length / STORE_LAYOUT.valueLength);
+}
+
+function recordOf(version: StoredVersion, packed: string): VersionRecord {
+  const parts = partCount(packed);
+  return {
+    hash: version.hash,
+    // Another tool wrote it, so it is cut to keep the head within one value.
+    deployedAt: version.deployedAt?.slice(0, 40),
+    validated: version.validated ? VALIDATION_REVISION : undefined,
+    ...(parts > STORE_LAYOUT.parts ? { kv: true } : { parts }),
+  };
+}
+
+function copiesOf(serviceId: string, hash: string, packed: string): StoreWrite[] {
+  const length = partCount(packed);
+  if (length > STORE_LAYOUT.parts) return [{ store: 'kv', key: kvKey(serviceId, hash), value: packed }];
+  return Array.from({ length }, (_, index) => ({
+    store: 'config',
+    key: partKey(serviceId, hash, index),
+    value: packed.slice(index * STORE_LAYOUT.valueLength, (index + 1) * STORE_LAYOUT.valueLength),
+  }));
+}
