@@ -1,0 +1,52 @@
+import { createGuard, DENIAL_HEADERS, type Denial, type MiddlewareOptions } from './guard.ts';
+import type { SignedRequest } from './request.ts';
+import type { Verification } from './verify-plain.ts';
+
+/** The part of Hono's context that is used. */
+export interface FetchContext {
+  req: { raw: Request };
+  set(key: 'edgeAuth', value: Verification | undefined): void;
+}
+
+export type FetchMiddleware = (
+  context: FetchContext,
+  next: () => Promise<void>,
+) => Promise<Response | undefined>;
+
+/** `edgeAuth` is absent on an exempt path. Only `reportOnly` lets a refusal get this far. */
+export type GuardedRequest = Request & { edgeAuth?: Verification };
+
+/** Middleware for Hono. Handlers find the result in `context.get('edgeAuth')`. */
+export function edgeAuth(options: MiddlewareOptions<Request>): FetchMiddleware {
+  const guard = createGuard(options, describeRequest);
+  return async (context: FetchContext, next: () => Promise<void>): Promise<Response | undefined> => {
+    const { verification, denial } = await guard(context.req.raw);
+    if (denial) return respond(denial);
+    context.set('edgeAuth', verification);
+    await next();
+    return undefined;
+  };
+}
+
+/** Guards any function from `Request` to `Response`. Further arguments are passed on. */
+export function withEdgeAuth<Rest extends unknown[]>(
+  options: MiddlewareOptions<Request>,
+  handler: (request: GuardedRequest, ...rest: Rest) => Response | Promise<Response>,
+): (request: Request, ...rest: Rest) => Promise<Response> {
+  const guard = createGuard(options, describeRequest);
+  if (typeof handler !== 'function') throw new TypeError('edge-auth: withEdgeAuth needs a handler.');
+  return async (request: Request, ...rest: Rest): Promise<Response> => {
+    const { verification, denial } = await guard(request);
+    return denial ? respond(denial) : handler(Object.assign(request, { edgeAuth: verification }), ...rest);
+  };
+}
+
+/** Cuts the URL up as text, because parsing it again could respell what the runtime left alone. */
+function describeRequest({ method, url, headers }: Request): SignedRequest {
+  const [, authority = '', target = ''] = /^[^/]*\/\/([^/?#]*)(.*)$/s.exec(url) ?? [];
+  return { method, authority, target, headers };
+}
+
+function respond({ status, body }: Denial): Response {
+  return new Response(body, { status, headers: { ...DENIAL_HEADERS } });
+}

@@ -1,0 +1,58 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { createGuard, DENIAL_HEADERS, type Denial, type MiddlewareOptions } from './guard.ts';
+import { describeIncoming } from './incoming.ts';
+import type { Verification } from './verify-plain.ts';
+
+declare module 'node:http' {
+  interface IncomingMessage {
+    /** Set by the middleware, except on an exempt path. Only `reportOnly` lets a refusal get this far. */
+    edgeAuth?: Verification;
+  }
+}
+
+export interface NodeMiddleware {
+  /** Calls `next`, never with an error, only if the request may go on. */
+  (request: IncomingMessage, response: ServerResponse, next: () => void): Promise<void>;
+  /** The same for a server's `upgrade` event, which passes no middleware. */
+  upgrade(request: IncomingMessage, socket: Duplex, next: () => void): Promise<void>;
+}
+
+/** Middleware for `node:http`, Connect and Express. It never reads the body. */
+export function edgeAuth(options: MiddlewareOptions<IncomingMessage>): NodeMiddleware {
+  const guard = createGuard(options, describeIncoming);
+
+  async function judge(request: IncomingMessage): Promise<Denial | undefined> {
+    const { verification, denial } = await guard(request);
+    request.edgeAuth = verification;
+    return denial;
+  }
+
+  async function middleware(
+    request: IncomingMessage,
+    response: ServerResponse,
+    next: () => void,
+  ): Promise<void> {
+    const denial = await judge(request);
+    if (denial === undefined) return next();
+    // A timeout may have answered while the replay store was being asked.
+    if (response.headersSent) return;
+    response.writeHead(denial.status, headersOf(denial)).end(denial.body);
+  }
+
+  async function upgrade(request: IncomingMessage, socket: Duplex, next: () => void): Promise<void> {
+    // Node hands this socket over with no error listener, so a reset would end the process.
+    socket.on('error', () => socket.destroy());
+    const denial = await judge(request);
+    if (denial === undefined) return socket.destroyed ? undefined : next();
+    const lines = Object.entries(headersOf(denial)).map(([name, value]) => `${name}: ${value}\r\n`);
+    const head = `HTTP/1.1 ${denial.status} ${denial.body}\r\n${lines.join('')}connection: close\r\n\r\n`;
+    socket.end(head + denial.body, () => socket.destroy());
+  }
+
+  return Object.assign(middleware, { upgrade });
+}
+
+function headersOf(denial: Denial): Record<string, string> {
+  return { ...DENIAL_HEADERS, 'content-length': String(denial.body.length) };
+}
