@@ -8,9 +8,9 @@ export const STORE_LAYOUT = {
   items: 500,
   /**
    * A request may make 32 reads. At worst it reads the head, every part of the current version and
-   * every part of the previous one: 27, which leaves 5 for secrets.
+   * every part of the previous one: 25, which leaves 7 for secrets.
    */
-  parts: 13,
+  parts: 12,
   kvLength: 25_000_000,
 } as const;
 
