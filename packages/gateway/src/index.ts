@@ -1,3 +1,5 @@
+export { createGateway } from './gateway.ts';
+export type { LogRecord, ShadowRecord } from './logging/records.ts';
 export type {
   BackendRequest,
   BackendResponse,
@@ -11,6 +13,7 @@ export type {
   SendFailure,
 } from './platform.ts';
 export { CHALLENGE_SECRET, DEFAULT_AUTH_SECRET, SendError } from './platform.ts';
+export { prepareRules } from './rules.ts';
 export type {
   Admission,
   ChallengeOptions,

@@ -1,5 +1,6 @@
 import type { Backend } from '@edgeward/graph-schema';
-import type { AsyncRateCounters, CachePolicy, FactValue } from '@edgeward/interpreter';
+import type { AsyncRateCounters, CachePolicy, FactValue, HeaderEdit } from '@edgeward/interpreter';
+import type { BodyAdapter, PackageStore } from '@edgeward/pkg-cache';
 
 /** Names and values in turn, like Node's `rawHeaders`: any case, Latin-1, one pair for each line. */
 export type HeaderList = string[];
@@ -46,6 +47,10 @@ export interface BackendRequest<Body> {
   cache: CachePolicy | undefined;
   /** The client's own `Host`. A cache must key on it, since backends see it as `X-Forwarded-Host`. */
   clientHost: string;
+  /** The rules' edits, already applied to `headers`. A cache must key on these too. */
+  edits: readonly HeaderEdit[] | undefined;
+  /** For a signed request: `headers` signed afresh, for use after a long wait for a connection. */
+  signAgain: (() => MaybePromise<HeaderList>) | undefined;
 }
 
 export interface BackendResponse<Body> {
@@ -122,6 +127,12 @@ export interface Platform<Body, Request extends GatewayRequest<Body> = GatewayRe
   facts?: FactSource<Request>;
   /** Defaults to counters in memory. Throw or reject on an outage, and do so promptly. */
   counters?: AsyncRateCounters;
+  /** For `packageCache` nodes. With none, packages come from the origin. */
+  packages?: {
+    /** The store that a node names, or the default one. Give the same object each time. */
+    store(name: string | undefined): PackageStore | undefined;
+    bodies: BodyAdapter<Body>;
+  };
   /** The sink for a `logging` node's endpoint. With none, its lines go to the request log. */
   logSink?(endpoint: string): LogSink | undefined;
   /** Keeps the host alive for work that outlasts the response. The promise never rejects. */

@@ -57,6 +57,8 @@ export interface Verdict {
   status?: number;
   location?: string;
   backend?: string;
+  /** The path and query sent on. */
+  target?: string;
 }
 
 export interface ShadowEvent {
@@ -79,6 +81,8 @@ export interface GatewayOptions {
   log?: LogSink;
   /** Takes the lines of `logging` nodes, `log` actions and shadow differences. Defaults to `log`. */
   eventLog?: LogSink;
+  /** Request headers to log as they are, where they would otherwise be left out or redacted. */
+  logHeaders?: readonly string[];
   /** Defaults to `console.warn`. */
   onWarning?: (warning: Warning) => void;
   observer?: Observer;

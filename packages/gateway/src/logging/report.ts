@@ -1,0 +1,64 @@
+import type { LogEffect } from '@edgeward/interpreter';
+import { REPEAT_WARNING_MS } from '../context.ts';
+import type { Exchange } from '../exchange.ts';
+import type { RequestEvent } from '../types.ts';
+import { messageOf } from '../warnings.ts';
+import { describeRequest, type LogRecord } from './records.ts';
+
+/** Tells the log, the graph's logging nodes and the observer how a request ended. */
+export function report<Body>(exchange: Exchange<Body>, status: number): void {
+  const { context, decision } = exchange;
+  const { log, observer } = context.options;
+  if (!log && !observer?.request && !decision?.logs) return;
+  const event: RequestEvent = {
+    // With no decision and no fault, the gateway itself took the answer to a challenge.
+    outcome: decision?.outcome ?? (exchange.challengePassed ? 'challenge' : 'error'),
+    status,
+    nodeId: decision?.nodeId,
+    ruleId: decision?.ruleId,
+    backend: decision?.backend?.name,
+    packageCache: exchange.packageCache,
+    durationMs: Math.max(0, context.now() - exchange.startedAt),
+    error: exchange.error,
+  };
+  if (log) guarded(exchange, (): void => log(JSON.stringify(recordOf('request', exchange, event, false))));
+  if (decision?.logs) {
+    for (const effect of decision.logs) guarded(exchange, (): void => writeEffect(exchange, event, effect));
+  }
+  if (observer?.request) guarded(exchange, (): void => observer.request?.(event));
+}
+
+function writeEffect<Body>(exchange: Exchange<Body>, event: RequestEvent, effect: LogEffect): void {
+  const { platform, options } = exchange.context;
+  if (effect.sampleRate < 100 && (platform.random ?? Math.random)() * 100 >= effect.sampleRate) return;
+  const named = effect.endpoint ? platform.logSink?.(effect.endpoint) : undefined;
+  const sink = named ?? options.eventLog ?? options.log;
+  if (!sink) return;
+  const record = recordOf('log', exchange, event, effect.includeHeaders);
+  record.loggedBy = effect.nodeId;
+  record.endpoint = effect.endpoint;
+  record.message = effect.message;
+  sink(JSON.stringify(record));
+}
+
+function recordOf<Body>(
+  type: LogRecord['type'],
+  exchange: Exchange<Body>,
+  event: RequestEvent,
+  allHeaders: boolean,
+): LogRecord {
+  const record: LogRecord = Object.assign(describeRequest(type, exchange, allHeaders), event);
+  record.errorDetail = exchange.errorDetail;
+  return record;
+}
+
+function guarded<Body>(exchange: Exchange<Body>, write: () => void): void {
+  try {
+    write();
+  } catch (error) {
+    exchange.context.warn(
+      { code: 'report-failed', message: `A log sink or observer failed: ${messageOf(error)}` },
+      REPEAT_WARNING_MS,
+    );
+  }
+}

@@ -1,0 +1,58 @@
+import type { Decision, Program } from '@edgeward/interpreter';
+import { REPEAT_WARNING_MS } from './context.ts';
+import type { Exchange } from './exchange.ts';
+import { inputFor } from './judge.ts';
+import { describeRequest, type ShadowRecord } from './logging/records.ts';
+import { redactUrl } from './logging/redact.ts';
+import type { Verdict } from './types.ts';
+import { messageOf } from './warnings.ts';
+
+/** Judges a request with the candidate rules too. Nothing here can change the answer. */
+export function compareWithCandidate<Body>(exchange: Exchange<Body>, live: Decision, program: Program): void {
+  const { options, shadowCounters, warn } = exchange.context;
+  // Judging without a body that the candidate reads would report a difference that is not real.
+  if (program.needs.body && exchange.request.body !== undefined && !exchange.bodyStart) return;
+  try {
+    const candidate = program.evaluate(inputFor(exchange, program), {
+      counters: shadowCounters,
+      challengePassed: exchange.challengePassed,
+    });
+    const differs = !sameEffect(live, candidate);
+    const sink = differs ? (options.eventLog ?? options.log) : undefined;
+    if (!sink && !options.observer?.shadow) return;
+    const verdicts = { live: verdictOf(live), candidate: verdictOf(candidate) };
+    if (sink) {
+      const record: ShadowRecord = { ...describeRequest('shadow', exchange, false), ...verdicts };
+      sink(JSON.stringify(record));
+    }
+    options.observer?.shadow?.({ differs, ...verdicts });
+  } catch (error) {
+    warn(
+      { code: 'shadow-failed', message: `A request was left out of the comparison: ${messageOf(error)}` },
+      REPEAT_WARNING_MS,
+    );
+  }
+}
+
+/** Node ids are left out: redrawing a graph without changing what it does is no difference. */
+function sameEffect(live: Decision, candidate: Decision): boolean {
+  return (
+    live.outcome === candidate.outcome &&
+    live.status === candidate.status &&
+    live.location === candidate.location &&
+    live.target === candidate.target &&
+    live.backend?.name === candidate.backend?.name
+  );
+}
+
+function verdictOf(decision: Decision): Verdict {
+  return {
+    outcome: decision.outcome,
+    nodeId: decision.nodeId,
+    ruleId: decision.ruleId,
+    status: decision.status,
+    location: decision.location && redactUrl(decision.location),
+    backend: decision.backend?.name,
+    target: decision.target && redactUrl(decision.target),
+  };
+}

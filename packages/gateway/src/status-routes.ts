@@ -1,0 +1,25 @@
+import manifest from '../package.json' with { type: 'json' };
+import { textAnswer } from './answers.ts';
+import type { Exchange } from './exchange.ts';
+import type { GatewayResponse } from './platform.ts';
+
+const STATUS_ROUTE = /^\/_(?:version|health)(?:\?|$)/;
+
+export function isStatusRoute<Body>({ url, request }: Exchange<Body>): boolean {
+  return url[1] === '_' && STATUS_ROUTE.test(url) && (request.method === 'GET' || request.method === 'HEAD');
+}
+
+export async function statusAnswer<Body>(exchange: Exchange<Body>): Promise<GatewayResponse<Body>> {
+  const { rules, url } = exchange;
+  if (typeof rules?.hash === 'function') rules.hash = await rules.hash();
+  const report = {
+    engine: 'edgeward',
+    version: manifest.version,
+    format: 'graph',
+    rules_hash: rules?.hash ?? null,
+    nodes_count: rules?.nodeCount ?? 0,
+    edges_count: rules?.edgeCount ?? 0,
+  };
+  const status = !rules && url.startsWith('/_health') ? 503 : 200;
+  return textAnswer(exchange, status, JSON.stringify(report), 'application/json');
+}
