@@ -1,3 +1,8 @@
 import { library } from '../../tooling/tsup.ts';
 
-export default library({ index: 'src/index.ts' });
+export default library({
+  index: 'src/index.ts',
+  node: 'src/node/index.ts',
+  fastify: 'src/fastify.ts',
+  'fastly-kv': 'src/fastly-kv.ts',
+});

@@ -14,6 +14,8 @@ export { type PackageFetch, type PackageFetchOptions, withPackageCache } from '.
 export { packageKey } from './key.ts';
 export { decodeKvMetadata, encodeKvMetadata, KV_MAX_ENTRY_BYTES } from './kv-layout.ts';
 export { createMemoryStore, type MemoryStoreOptions } from './memory-store.ts';
+export { edgeHasPackage, type OriginPackage } from './origin.ts';
+export { packageResponse } from './origin-fetch.ts';
 export { digestOf } from './sha256.ts';
 export type {
   ByteRange,
@@ -23,4 +25,5 @@ export type {
   PackageStore,
   StoredPackage,
 } from './store.ts';
+export { type UploadOptions, type UploadResult, uploadPackage } from './upload.ts';
 export { packageFromBytes, readVerified } from './verify.ts';

@@ -7,6 +7,8 @@ import { readVerified } from './verify.ts';
 export interface MemoryStoreOptions {
   /** The packages' total size, past which the least recently used go. Default 256 MiB. */
   maxBytes?: number | undefined;
+  /** Each write is held whole until it is verified, so this bounds the rest. Default 64 MiB. */
+  maxEntryBytes?: number | undefined;
 }
 
 const MAX_ENTRIES = 100_000;
@@ -20,6 +22,8 @@ async function* copiesOf(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
 
 export function createMemoryStore(options: MemoryStoreOptions = {}): PackageStore {
   const maxBytes = requireWholeNumber('maxBytes', options.maxBytes ?? 256 * 1024 * 1024);
+  const entryLimit = requireWholeNumber('maxEntryBytes', options.maxEntryBytes ?? 64 * 1024 * 1024);
+  const maxEntryBytes = Math.min(maxBytes, entryLimit);
   // In order of use, oldest first.
   const entries = new Map<string, { digest: string; bytes: Uint8Array }>();
   let total = 0;
@@ -30,7 +34,7 @@ export function createMemoryStore(options: MemoryStoreOptions = {}): PackageStor
   }
 
   return {
-    maxEntryBytes: maxBytes,
+    maxEntryBytes,
 
     async get(key: string): Promise<StoredPackage | undefined> {
       const entry = entries.get(requireKey(key));
@@ -47,7 +51,7 @@ export function createMemoryStore(options: MemoryStoreOptions = {}): PackageStor
 
     async put(key: string, source: PackageBytes, expected: ExpectedPackage): Promise<PackageInfo> {
       requireKey(key);
-      const bytes = await readVerified(source, expected, maxBytes);
+      const bytes = await readVerified(source, expected, maxEntryBytes);
       remove(key);
       entries.set(key, { digest: expected.digest, bytes });
       total += bytes.length;

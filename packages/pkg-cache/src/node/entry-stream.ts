@@ -1,0 +1,76 @@
+import { Readable } from 'node:stream';
+import { ignore } from '../bytes.ts';
+import type { ByteRange } from '../store.ts';
+import type { EntryChecks, OpenEntry } from './entry-checks.ts';
+import { damaged } from './entry-file.ts';
+
+const MIN_CHUNK_BYTES = 64 * 1024;
+const MAX_CHUNK_BYTES = 512 * 1024;
+/** Large reads are faster, but each download holds two, so the process's downloads share this. */
+const SHARED_CHUNK_BYTES = 4 * 1024 * 1024;
+let openStreams = 0;
+
+async function readExactly(
+  { file, handle, layout }: OpenEntry,
+  start: number,
+  length: number,
+): Promise<Buffer> {
+  const buffer = Buffer.allocUnsafeSlow(length);
+  for (let filled = 0; filled < length; ) {
+    const { bytesRead } = await handle.read(buffer, filled, length - filled, layout.offset + start + filled);
+    if (bytesRead === 0) throw damaged(file, 'it was cut short during a download');
+    filled += bytesRead;
+  }
+  return buffer;
+}
+
+/**
+ * Reads a proven entry and closes it, unless this throws. The last chunk is released only if the
+ * file is still what was proved, so a file that changes meanwhile never makes a complete download.
+ */
+export async function readEntry(
+  entry: OpenEntry,
+  range: ByteRange | undefined,
+  checks: EntryChecks,
+): Promise<Buffer | Readable> {
+  let position = range?.start ?? 0;
+  const end = range === undefined ? entry.layout.size : range.end + 1;
+
+  async function nextChunk(limit: number): Promise<Buffer> {
+    const chunk = await readExactly(entry, position, Math.min(limit, end - position));
+    position += chunk.length;
+    if (position === end) await checks.requireUnchanged(entry);
+    return chunk;
+  }
+
+  if (end - position <= MIN_CHUNK_BYTES) {
+    const whole = await nextChunk(MIN_CHUNK_BYTES);
+    entry.handle.close().catch(ignore);
+    return whole;
+  }
+
+  let reading: Promise<void> = Promise.resolve();
+  openStreams++;
+  return new Readable({
+    highWaterMark: 1,
+    read(): void {
+      const share = Math.floor(SHARED_CHUNK_BYTES / openStreams / MIN_CHUNK_BYTES) * MIN_CHUNK_BYTES;
+      reading = nextChunk(Math.max(MIN_CHUNK_BYTES, Math.min(MAX_CHUNK_BYTES, share))).then(
+        (chunk) => {
+          const last = position === end;
+          this.push(chunk);
+          if (last) this.push(null);
+        },
+        (error: Error) => void this.destroy(error),
+      );
+    },
+    destroy(error: Error | null, done: (error: Error | null) => void): void {
+      openStreams--;
+      // Other downloads may be waiting on a check that reads through this handle.
+      reading
+        .then(() => entry.handle.close())
+        .catch(ignore)
+        .finally(() => done(error));
+    },
+  });
+}
