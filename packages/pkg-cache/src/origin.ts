@@ -1,4 +1,4 @@
-import { discardBytes, sliceBytes } from './bytes.ts';
+import { discardBytes, iterableOf, readerOf, sliceBytes } from './bytes.ts';
 import { type HeaderChanges, type HeaderReader, selectBytes } from './conditional.ts';
 import { DIGEST_HEADER, HIT_HEADER, parseDigest } from './digest.ts';
 import { PackageCacheError, requireWholeNumber } from './errors.ts';
@@ -44,6 +44,38 @@ async function produce(source: OriginPackage): Promise<PackageBytes> {
   );
 }
 
+function wrongSize(size: number | undefined): PackageCacheError {
+  return new PackageCacheError(
+    'invalid-argument',
+    `size is ${size}, but body() gave another number of bytes.`,
+  );
+}
+
+/**
+ * Reads one chunk ahead. A missing file then fails while an error page can still be sent, and a
+ * stream of the wrong length fails before it could pass for complete.
+ */
+async function startStream(bytes: PackageBytes, size: number | undefined): Promise<PackageBytes> {
+  const reader = readerOf(bytes);
+  let received = 0;
+  async function take(): Promise<Uint8Array | undefined> {
+    const chunk = await reader.read();
+    received += chunk?.length ?? 0;
+    if (size === undefined || (chunk === undefined ? received === size : received <= size)) return chunk;
+    reader.cancel();
+    throw wrongSize(size);
+  }
+  let ahead = await take();
+  return iterableOf({
+    async read(): Promise<Uint8Array | undefined> {
+      const chunk = ahead;
+      if (chunk !== undefined) ahead = await take();
+      return chunk;
+    },
+    cancel: reader.cancel,
+  });
+}
+
 /** The origin side of the protocol, apart from any framework. `existing` reads the response so far. */
 export async function replyWithPackage(
   method: string,
@@ -83,8 +115,7 @@ export async function replyWithPackage(
     return { hit: false, status: selection.status, headers, body: undefined };
   }
   body ??= await produce(source);
-  if (body instanceof Uint8Array && body.length !== size) {
-    throw new PackageCacheError('invalid-argument', `size is ${size}, but body() gave ${body.length} bytes.`);
-  }
+  if (!(body instanceof Uint8Array)) body = await startStream(body, size);
+  else if (body.length !== size) throw wrongSize(size);
   return { hit: false, status: selection.status, headers, body: sliceBytes(body, selection.range) };
 }
