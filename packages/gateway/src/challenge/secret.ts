@@ -17,6 +17,9 @@ export function challengeSecret(
   withoutSecret: ChallengeOptions['withoutSecret'],
   warn: Warn,
 ): () => MaybePromise<string> {
+  if (withoutSecret !== undefined && withoutSecret !== 'random' && withoutSecret !== 'refuse') {
+    throw new RangeError(`challenge.withoutSecret must be "random" or "refuse", not "${withoutSecret}".`);
+  }
   let madeUp: string | undefined;
 
   function lastResort(): string {

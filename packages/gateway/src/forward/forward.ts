@@ -5,7 +5,7 @@ import { type Exchange, Refusal } from '../exchange.ts';
 import { HOP_BY_HOP, nominatedBy } from '../headers.ts';
 import { isPromise } from '../maybe.ts';
 import type { BackendResponse, GatewayResponse, HeaderList, SendFailure } from '../platform.ts';
-import { buildOutgoing } from './outgoing.ts';
+import { asksForWebSocket, buildOutgoing } from './outgoing.ts';
 import { packageCacheFor, sendThroughPackageCache } from './packages.ts';
 import { signAndSend } from './send.ts';
 import { signerFor } from './signing.ts';
@@ -69,7 +69,7 @@ export function relay<Body>(
   if (nominated) headers = without(headers, nominated);
 
   if (status === 101) {
-    if (!exchange.request.upgrade || (upgrade ?? 'websocket').trim().toLowerCase() !== 'websocket') {
+    if (!asksForWebSocket(exchange) || (upgrade ?? 'websocket').trim().toLowerCase() !== 'websocket') {
       if (body !== undefined) exchange.context.platform.discard(body);
       throw new Refusal(502, 'unexpected-upgrade', 'Bad gateway');
     }

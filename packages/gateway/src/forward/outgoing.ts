@@ -41,7 +41,7 @@ export function buildOutgoing<Body>(exchange: Exchange<Body>, decision: Decision
     host,
     headers,
     body: request.body,
-    upgrade: request.upgrade && asksForWebSocket(exchange) ? 'websocket' : undefined,
+    upgrade: asksForWebSocket(exchange) ? 'websocket' : undefined,
     cache: decision.cache,
     clientHost,
     edits,
@@ -50,8 +50,11 @@ export function buildOutgoing<Body>(exchange: Exchange<Body>, decision: Decision
 }
 
 /** Other upgrades, `h2c` above all, would open a tunnel for requests that no rule sees. */
-function asksForWebSocket<Body>(exchange: Exchange<Body>): boolean {
-  return exchange.request.method === 'GET' && exchange.get('upgrade')?.trim().toLowerCase() === 'websocket';
+export function asksForWebSocket<Body>(exchange: Exchange<Body>): boolean {
+  const { upgrade, method } = exchange.request;
+  return (
+    upgrade === true && method === 'GET' && exchange.get('upgrade')?.trim().toLowerCase() === 'websocket'
+  );
 }
 
 function hostOf({ overrideHost, host, port, useTLS }: Backend): string {

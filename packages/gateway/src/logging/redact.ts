@@ -2,7 +2,7 @@ export const REDACTED = 'REDACTED';
 
 /** Parts of a name that mark a credential wherever they stand. */
 const SECRET_PART =
-  /token|secret|passw|passphrase|passcode|credential|signature|sess|cookie|auth(?!ors?(?:$|[^i]))|api.?key|access.?key|jwt|bearer|saml|assertion|hmac|csrf|xsrf|verifier|edgeward-challenge/i;
+  /token|secret|passw|passphrase|passcode|credential|signature|sess|cookie|auth(?!ors?(?:$|[^i]))|api.?key|access.?key|jwt|bearer|saml|assertion|hmac|csrf|xsrf|verifier|edgeward-challenge|websocket-protocol/i;
 /** Short words that do so only alone, so that `keyword` and `design` stay readable. */
 const SECRET_WORD =
   /(?:^|[^a-z])(?:key|pass|pwd|pw|pin|otp|sig|sid|code|ticket|nonce|dpop)s?(?:$|[^a-z])|key$/i;
@@ -65,6 +65,7 @@ function holdsSecret(value: string): boolean {
 export function redactUrl(url: string): string {
   const bare = url[0] === '/' ? url : url.replace(USER_INFO, '$1');
   if (!bare.includes('=')) return bare;
+  const pathLength = bare.search(/[?#]|$/);
   let end = 0;
   let redacted = '';
   for (const match of bare.matchAll(PARAMETER)) {
@@ -72,9 +73,10 @@ export function redactUrl(url: string): string {
     if (match.index < end) continue;
     if (value === '' || !(namesSecret(name) || holdsSecret(value))) continue;
     redacted += `${bare.slice(end, match.index)}${separator}${name}=${REDACTED}`;
-    // A password may hold a `;` or a `?`: only `&` is sure to end it.
-    const next = bare.indexOf('&', match.index + whole.length);
-    end = next === -1 ? bare.length : next;
+    // In a query, a password may hold a `;` or a `?`: only `&` is sure to end it.
+    const ending = match.index < pathLength ? /[/?#]|$/g : /&|$/g;
+    ending.lastIndex = match.index + whole.length - value.length;
+    end = (ending.exec(bare) as RegExpExecArray).index;
   }
   return redacted + bare.slice(end);
 }
