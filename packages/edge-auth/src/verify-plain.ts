@@ -107,5 +107,10 @@ export async function verifyEdgeAuth(
   value: unknown,
   options: PlainOptions & { now?: number },
 ): Promise<Verification> {
-  return verifyPlain(value, readPlainOptions(options), options.now ?? Date.now());
+  const policy = readPlainOptions(options);
+  // Options shared with a middleware must not seem to ask for more than is checked here.
+  if ('mode' in options && options.mode === 'bound') {
+    throw new TypeError('edge-auth: bound mode needs the whole request. Use createEdgeVerifier.');
+  }
+  return verifyPlain(value, policy, options.now ?? Date.now());
 }

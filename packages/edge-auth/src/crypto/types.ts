@@ -5,5 +5,5 @@ export type Encoding = 'hex' | 'base64';
 export interface Hmac {
   sign(message: string | Uint8Array, encoding: Encoding): string | Promise<string>;
   /** Compares in constant time. The caller has checked that `signature` is well-formed for `encoding`. */
-  verify(message: string, signature: string, encoding: Encoding): boolean | Promise<boolean>;
+  verify(message: string | Uint8Array, signature: string, encoding: Encoding): boolean | Promise<boolean>;
 }

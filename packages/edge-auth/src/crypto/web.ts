@@ -19,7 +19,7 @@ export function hmacWith(key: string | Uint8Array, hash: Hash): Hmac {
       );
       return encode(new Uint8Array(signature), encoding);
     },
-    async verify(message: string, signature: string, encoding: Encoding): Promise<boolean> {
+    async verify(message: string | Uint8Array, signature: string, encoding: Encoding): Promise<boolean> {
       const given = decode(signature, encoding);
       return crypto.subtle.verify(algorithm, imported ?? (await importKey()), given, toBytes(message));
     },
