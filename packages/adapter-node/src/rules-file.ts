@@ -1,0 +1,92 @@
+import { createReadStream } from 'node:fs';
+import { dirname } from 'node:path';
+import {
+  type Graph,
+  GraphError,
+  type Issue,
+  inspectGraph,
+  LIMITS,
+  readDocument,
+} from '@edgeward/graph-schema';
+import { fileError } from './errors.ts';
+import { type FileIssue, fileIssue, megabytes } from './files/issue.ts';
+import { type InlinedLists, inlineListFiles } from './files/list-files.ts';
+import { readBounded } from './files/read-bounded.ts';
+
+export type { FileIssue, InlinedLists };
+export { inlineListFiles };
+
+export interface RulesFile {
+  /** Valid, with every list inlined. */
+  graph: Graph;
+  warnings: FileIssue[];
+  /** Every file that was read: the rules, then their lists. */
+  files: string[];
+}
+
+export interface RulesInspection {
+  /** Absent if any issue is an error. */
+  graph?: Graph;
+  issues: FileIssue[];
+  files: string[];
+  /** Adds the file, line and column to issues found later in the same graph. */
+  locate(issues: readonly Issue[]): FileIssue[];
+}
+
+function locateIssues(
+  issues: readonly FileIssue[],
+  file: string,
+  lists: InlinedLists['sources'],
+): FileIssue[] {
+  return issues.map((issue): FileIssue => {
+    const [section, name, index] = issue.path;
+    const list = section === 'lists' && typeof index === 'number' ? lists.get(String(name)) : undefined;
+    if (list === undefined) return { file, ...issue };
+    return { ...issue, file: list.file, line: list.lines[Number(index)] };
+  });
+}
+
+/**
+ * Reads a rules file and returns all that is wrong with it. It throws only if the file cannot be opened.
+ * With `content`, `path` only names the rules and says where their lists are.
+ */
+export async function inspectRulesFile(
+  path: string,
+  content?: AsyncIterable<Uint8Array>,
+): Promise<RulesInspection> {
+  const bytes = await readBounded(content ?? createReadStream(path), LIMITS.documentBytes).catch((error) => {
+    throw fileError('the rules file', path, error);
+  });
+  const refused = (issues: readonly Issue[]): RulesInspection => {
+    const locate = (found: readonly Issue[]): FileIssue[] => found.map((issue) => ({ ...issue, file: path }));
+    return { issues: locate(issues), files: [path], locate };
+  };
+  if (bytes === undefined) {
+    const cause = `The rules file is larger than ${megabytes(LIMITS.documentBytes)}.`;
+    return refused([fileIssue('too-large', cause, 'Check that it is the right file, or shorten its lists.')]);
+  }
+
+  let written: unknown;
+  try {
+    written = readDocument(bytes);
+  } catch (error) {
+    if (error instanceof GraphError) return refused(error.issues);
+    throw error;
+  }
+  const lists = await inlineListFiles(written, dirname(path));
+  const { graph, issues } = inspectGraph(lists.document);
+  const locate = (found: readonly Issue[]): FileIssue[] => locateIssues(found, path, lists.sources);
+  return {
+    graph: lists.issues.some(({ severity }) => severity === 'error') ? undefined : graph,
+    issues: locate([...lists.issues, ...issues]),
+    files: [...new Set([path, ...[...lists.sources.values()].map(({ file }) => file)])],
+    locate,
+  };
+}
+
+/** Reads a rules file, plain or packed, and the list files it names. Invalid rules throw a `GraphError`. */
+export async function loadRulesFile(path: string): Promise<RulesFile> {
+  const { graph, issues, files } = await inspectRulesFile(path);
+  if (graph === undefined) throw new GraphError(issues);
+  return { graph, warnings: issues, files };
+}

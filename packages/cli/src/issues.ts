@@ -1,0 +1,30 @@
+import type { FileIssue } from '@edgeward/adapter-node/rules-file';
+import { count, notify, type Part, styled } from './output.ts';
+
+/** Past this many, a terminal scrolls the first away unread. `--json` has them all. */
+const MOST_SHOWN = 100;
+
+/** `rules.json:12:7`, which editors and terminals turn into a link. */
+export function placeOf({ file, line, column }: Pick<FileIssue, 'file' | 'line' | 'column'>): string {
+  return [file, line, column].filter((part) => part !== undefined).join(':');
+}
+
+/** Prints errors, then warnings, one a line, to standard error unless told otherwise. */
+export function printIssues(issues: readonly FileIssue[], write: (...parts: Part[]) => void = notify): void {
+  const errorsFirst = ['error', 'warning'].flatMap((kind) =>
+    issues.filter(({ severity }) => severity === kind),
+  );
+  for (const issue of errorsFirst.slice(0, MOST_SHOWN)) {
+    write(
+      styled('bold', issue.file === undefined ? '' : `${placeOf(issue)}: `),
+      styled(issue.severity === 'error' ? 'red' : 'yellow', `${issue.severity}: `),
+      issue.message,
+      styled('dim', ` [${issue.code}]`),
+    );
+  }
+  if (issues.length > MOST_SHOWN) {
+    write(
+      `... and ${count(issues.length - MOST_SHOWN, 'more issue')}. "edgeward check --json" lists them all.`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import { Command } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
+import { reportFailure } from './failure.ts';
+import { examples } from './options.ts';
+import { printableBlock } from './output.ts';
+
+export function createProgram(): Command {
+  // Commands inherit these settings, so they come first.
+  const program = new Command('edgeward')
+    .description('Security and routing rules as a graph: test them, then run them on Node or Fastly.')
+    .version(manifest.version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ outputError: (text, write): void => write(printableBlock(text)) })
+    .showHelpAfterError('(add --help for usage and examples)');
+
+  program.commandsGroup('Write and test rules:');
+
+  program.commandsGroup('Run them:');
+
+  const fastly = program.command('fastly').description('Build for Fastly Compute, and deploy rules to it');
+  void fastly;
+
+  return program.addHelpText(
+    'after',
+    `${examples(
+      'edgeward init --template admin-allowlist',
+      'edgeward test rules.json',
+      'edgeward serve rules.json --origin http://127.0.0.1:3000',
+    )}\n\nExit status: 0 fine, 1 the rules or tests are at fault, 2 wrong usage.`,
+  );
+}
+
+/** Runs a command line, without the leading `edgeward`, and resolves to its exit status. */
+export async function run(args: readonly string[]): Promise<number> {
+  let json = false;
+  const program = createProgram().hook('preAction', (_program, command): void => {
+    json = command.opts().json === true;
+  });
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    return reportFailure(error, json);
+  }
+}

@@ -1,0 +1,25 @@
+import type { RulesFile, RulesInspection } from '@edgeward/adapter-node/rules-file';
+import { printIssues } from './issues.ts';
+
+/** Reads a rules file, or standard input for `-`, and returns what is wrong with it. */
+export async function inspectRules(path: string): Promise<RulesInspection> {
+  const { inspectRulesFile } = await import('@edgeward/adapter-node/rules-file');
+  return inspectRulesFile(path === '-' ? '<stdin>' : path, path === '-' ? process.stdin : undefined);
+}
+
+/**
+ * Reads a rules file with its lists inlined, and prints its warnings to standard error unless `quiet`.
+ * Let what it throws go up: invalid rules exit 1 and a missing file exits 2.
+ */
+export async function readRules(
+  path: string,
+  { quiet = false }: { quiet?: boolean } = {},
+): Promise<RulesFile> {
+  const { graph, issues, files } = await inspectRules(path);
+  if (graph === undefined) {
+    const { GraphError } = await import('@edgeward/graph-schema');
+    throw new GraphError(issues);
+  }
+  if (!quiet) printIssues(issues);
+  return { graph, warnings: issues, files };
+}
