@@ -4,6 +4,8 @@ import { toHex } from './sha256.ts';
 /** On a request, what the edge holds. On an answer, what the origin has on record. */
 export const DIGEST_HEADER = 'pkg-art-digest';
 export const HIT_HEADER = 'pkg-cache';
+/** Marks a `HIT` that already carries its bytes, so that a second edge in front passes it on. */
+export const SERVED_HEADER = 'pkg-cache-served';
 
 const HEX = /^[0-9a-f]{64}$/;
 const INTEGRITY = /(?:^|\s)sha256-([A-Za-z0-9+/_-]{43})=?(?=$|[\s?])/;

@@ -1,7 +1,7 @@
 import { type ChunkReader, iterableOf, readerOf } from './bytes.ts';
 import { checkDownload } from './checked-download.ts';
 import { type HeaderChanges, type HeaderReader, selectBytes } from './conditional.ts';
-import { DIGEST_HEADER, HIT_HEADER, namedDigest } from './digest.ts';
+import { DIGEST_HEADER, HIT_HEADER, namedDigest, SERVED_HEADER } from './digest.ts';
 import { PackageCacheError, requireWholeNumber } from './errors.ts';
 import type { BodyAdapter, OriginAnswer, PackageExchange, PackageResult } from './exchange.ts';
 import { createFiller } from './fill.ts';
@@ -42,7 +42,8 @@ const EMPTY_BODY_HEADERS: HeaderChanges = {
 const UNEXPECTED_HIT = 'The origin answered HIT to a request that offered no digest.';
 
 function isHit({ status, header }: OriginAnswer<unknown>): boolean {
-  return status === 200 && /(?:^|,)\s*HIT\s*(?:,|$)/i.test(header(HIT_HEADER) ?? '');
+  if (status !== 200 || header(SERVED_HEADER)) return false;
+  return /(?:^|,)\s*HIT\s*(?:,|$)/i.test(header(HIT_HEADER) ?? '');
 }
 
 /** A named package under a `Content-Encoding` was either compressed again or only labelled so. */
@@ -80,7 +81,7 @@ export function createPackageCache<Body>(
   ): Promise<PackageResult<Body, Answer> | undefined> {
     const confirmed = !answer.header(DIGEST_HEADER) || namedDigest(answer.header) === entry.digest;
     const selection = selectBytes(method, header, entry, answer.header('last-modified'));
-    const headers = { ...EMPTY_BODY_HEADERS, ...selection.headers };
+    const headers = { ...EMPTY_BODY_HEADERS, ...selection.headers, [SERVED_HEADER]: '1' };
     const result = { outcome: 'hit', answer, status: selection.status, headers, body: null } as const;
     if (!confirmed || !selection.hasBody) {
       entry.release?.();
