@@ -56,7 +56,7 @@ export function decorate<Body>(exchange: Exchange<Body>, headers: HeaderList): v
   if (decision.responseHeaders) applyEdits(headers, decision.responseHeaders);
 }
 
-function actionOf(decision: Decision): string {
+export function actionOf(decision: Decision): string {
   switch (decision.outcome) {
     case 'forward':
       return `routed:${headerSafe(decision.backend?.name ?? '')}`;

@@ -9,7 +9,34 @@ const IPV4_WITH_PORT = /^([\d.]+):\d+$/;
 /** A socket's address as backends expect it: IPv4 unmapped, and no zone. */
 export function plainAddress(address: string | undefined): string | undefined {
   if (address === undefined || !address.includes(':')) return address;
-  return MAPPED_IPV4.exec(address)?.[1] ?? address.split('%', 1)[0];
+  const usual = MAPPED_IPV4.exec(address)?.[1];
+  if (usual !== undefined) return usual;
+  const bare = address.split('%', 1)[0] as string;
+  return /ffff:/i.test(bare) && parseAddress(bare) ? unmapped(bare) : bare;
+}
+
+/** Any other spelling of a mapped address, such as `::ffff:c000:201`. */
+function unmapped(address: string): string {
+  const groups = groupsOf(address);
+  if (groups.slice(0, 6).join() !== '0,0,0,0,0,65535') return address;
+  return groups
+    .slice(6)
+    .map((group: number): string => `${group >> 8}.${group & 255}`)
+    .join('.');
+}
+
+/** The eight numbers of an IPv6 address. */
+function groupsOf(address: string): number[] {
+  const [head = [], tail = []] = address
+    .split('::')
+    .map((half: string): number[] => (half === '' ? [] : half.split(':').flatMap(numbersIn)));
+  return [...head, ...new Array<number>(Math.max(0, 8 - head.length - tail.length)).fill(0), ...tail];
+}
+
+function numbersIn(part: string): number[] {
+  if (!part.includes('.')) return [Number.parseInt(part, 16)];
+  const [a = 0, b = 0, c = 0, d = 0] = part.split('.').map(Number);
+  return [a * 256 + b, c * 256 + d];
 }
 
 /**
@@ -39,13 +66,5 @@ export function schemeBehindProxies(forwardedProto: string): 'http' | 'https' | 
 
 /** IPv6 clients move about within their /64, so that is what identifies them. */
 export function networkOf(address: string): string {
-  if (!address.includes(':')) return address;
-  const [head = [], tail = []] = address
-    .split('::')
-    .map((half: string): string[] => (half === '' ? [] : half.split(':')));
-  const zeros = new Array<string>(Math.max(0, 8 - head.length - tail.length)).fill('0');
-  return [...head, ...zeros, ...tail]
-    .slice(0, 4)
-    .map((group: string): string => Number.parseInt(group, 16).toString(16))
-    .join(':');
+  return address.includes(':') ? groupsOf(address).slice(0, 4).join(':') : address;
 }

@@ -1,16 +1,16 @@
 import type { Decision, Program } from '@edgeward/interpreter';
-import { decidedAnswer, decorate, decorateUnderneath, textAnswer } from './answers.ts';
+import { admit } from './admission.ts';
+import { decidedAnswer, decorateUnderneath, textAnswer } from './answers.ts';
 import { puzzleAnswer, solutionAnswer } from './challenge/answers.ts';
 import { SOLUTION_HEADER } from './challenge/script.ts';
 import { REPEAT_WARNING_MS } from './context.ts';
 import { type Exchange, Refusal } from './exchange.ts';
 import { nothingWasSent, refusalFor, relay, sendToBackend } from './forward/forward.ts';
 import { failureOf } from './forward/send.ts';
-import { applyEdits, withLowerCaseNames } from './headers.ts';
 import { judge } from './judge.ts';
 import { report } from './logging/report.ts';
 import { isPromise } from './maybe.ts';
-import type { BackendResponse, GatewayResponse, HeaderList, MaybePromise } from './platform.ts';
+import type { BackendResponse, GatewayResponse, MaybePromise } from './platform.ts';
 import { compareWithCandidate } from './shadow.ts';
 import { isStatusRoute, statusAnswer } from './status-routes.ts';
 import type { Admission } from './types.ts';
@@ -100,26 +100,6 @@ async function forward<Body>(
   } catch (error) {
     return refuse(exchange, error);
   }
-}
-
-function admit<Body>(exchange: Exchange<Body>, decision: Decision): Admission {
-  let headers: HeaderList | undefined;
-  if (decision.requestHeaders) {
-    headers = exchange.headers.slice();
-    applyEdits(headers, decision.requestHeaders);
-  }
-  return {
-    admitted: true,
-    target: decision.target as string,
-    clientIp: exchange.clientIp,
-    headers,
-    finish(status: number, sent: readonly string[]): HeaderList {
-      const edited = withLowerCaseNames(sent);
-      decorate(exchange, edited);
-      report(exchange, status);
-      return edited;
-    },
-  };
 }
 
 function finish<Body>(exchange: Exchange<Body>, response: GatewayResponse<Body>): GatewayResponse<Body> {

@@ -49,6 +49,8 @@ export interface BackendRequest<Body> {
   clientHost: string;
   /** The rules' edits, already applied to `headers`. A cache must key on these too. */
   edits: readonly HeaderEdit[] | undefined;
+  /** The backend has an `error` edge: if it cannot be reached, `request.body` will be sent elsewhere. */
+  mayFailOver: boolean;
   /** For a signed request: `headers` signed afresh, for use after a long wait for a connection. */
   signAgain: (() => MaybePromise<HeaderList>) | undefined;
 }
@@ -115,6 +117,8 @@ export interface Platform<Body, Request extends GatewayRequest<Body> = GatewayRe
    * `request.body`, which it may replace, must still give the whole body.
    */
   peekBody(request: Request, bytes: number): Promise<Uint8Array>;
+  /** For a runtime that respells a target as it sends it: that spelling, so that it is what is signed. */
+  wireTarget?(target: string, request: Request): string;
   /** `send` accepts a request with no backend. */
   hasDefaultOrigin?: boolean;
   /**

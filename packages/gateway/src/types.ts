@@ -1,5 +1,5 @@
 import type { Graph, Outcome } from '@edgeward/graph-schema';
-import type { CompileOptions, Program } from '@edgeward/interpreter';
+import type { CompileOptions, Decision, HeaderEdit, Program } from '@edgeward/interpreter';
 import type { GatewayRequest, GatewayResponse, HeaderList, LogSink, MaybePromise } from './platform.ts';
 
 /** Compiled rules and what `/_version` says of them. */
@@ -99,13 +99,16 @@ export interface GatewayOptions {
 /** A request that the rules let through to the application's own handler. */
 export interface Admission {
   admitted: true;
-  /** The path and query, after any rewrite. */
+  /** The path and query that the application must act on: dot segments resolved, and rewritten. */
   target: string;
   clientIp: string | undefined;
-  /** The request's headers after the rules' edits; `undefined` when there were none. */
+  decision: Decision;
+  /** The request's headers after the rules' edits, in lower case; `undefined` when nothing changed. */
   headers: HeaderList | undefined;
-  /** Call it once with the application's response head. Logs, and returns the headers to send. */
-  finish(status: number, headers: readonly string[]): HeaderList;
+  /** To apply to the application's response. */
+  responseEdits: readonly HeaderEdit[];
+  /** Logs the request. Call it once, when the response's status is known. */
+  finish(status: number): void;
 }
 
 export interface Gateway<Body, Request extends GatewayRequest<Body> = GatewayRequest<Body>> {

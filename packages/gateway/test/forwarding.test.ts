@@ -1,3 +1,4 @@
+import { createEdgeVerifier } from '@edgeward/edge-auth';
 import { SendError } from '@edgeward/gateway';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -209,6 +210,7 @@ describe('failures', () => {
     });
     await edge.ask('/');
     expect(edge.sent.map(({ headers }) => headers.includes('edge-auth'))).toEqual([true, false]);
+    expect(edge.sent.map((sent) => sent.mayFailOver)).toEqual([true, false]);
   });
 
   it("keeps a rule's caching header off an error", async () => {
@@ -239,6 +241,21 @@ describe('signing', () => {
     expect(edge.sentHeaders(0)['edge-auth']).toBe(VECTOR);
     expect(edge.sentHeaders(1)['edge-auth']).toMatch(/^1800000005,LHR,0x[\da-f]{64}$/);
     expect(headersOf(await edge.sent[1].signAgain())['edge-auth']).toMatch(/^1800000010,LHR,0x[\da-f]{64}$/);
+  });
+
+  it('binds the target as the runtime will spell it', async () => {
+    const edge = inMemory([backend({ edgeAuthMode: 'bound', edgeAuthSecret: 'k' })], {
+      platform: { wireTarget: (target) => target.replace('~', '%7E'), now: Date.now },
+    });
+    await edge.ask('/~a');
+    const verifier = createEdgeVerifier({ secrets: ['k'], mode: 'bound', toleranceSeconds: 120 });
+    const request = {
+      method: 'GET',
+      authority: edge.sent[0].host,
+      target: '/%7Ea',
+      headers: edge.sentHeaders(),
+    };
+    expect([edge.sent[0].target, (await verifier.verify(request)).ok]).toEqual(['/%7Ea', true]);
   });
 
   it('follows a secret that changes', async () => {

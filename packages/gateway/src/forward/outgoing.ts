@@ -24,6 +24,7 @@ const REBUILT: ReadonlySet<string> = new Set([
 export function buildOutgoing<Body>(exchange: Exchange<Body>, decision: Decision): BackendRequest<Body> {
   const { request } = exchange;
   const { backend, requestHeaders: edits } = decision;
+  const target = decision.target as string;
   const headers = copyEndToEnd(exchange);
   const clientHost = (exchange.peerIsTrusted && exchange.get('x-forwarded-host')) || exchange.host;
   addForwarding(exchange, headers, clientHost);
@@ -37,7 +38,7 @@ export function buildOutgoing<Body>(exchange: Exchange<Body>, decision: Decision
   return {
     backend,
     method: request.method,
-    target: decision.target as string,
+    target: exchange.context.platform.wireTarget?.(target, request) ?? target,
     host,
     headers,
     body: request.body,
@@ -45,6 +46,7 @@ export function buildOutgoing<Body>(exchange: Exchange<Body>, decision: Decision
     cache: decision.cache,
     clientHost,
     edits,
+    mayFailOver: decision.resumable === true,
     signAgain: undefined,
   };
 }
