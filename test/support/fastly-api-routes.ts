@@ -5,6 +5,8 @@ export interface Store {
   id: string;
   name: string;
   items: Map<string, string>;
+  /** A KV Store's values as bytes, with their metadata. `items` holds the same values as text. */
+  entries: Map<string, { body: Buffer; metadata?: string }>;
 }
 
 export interface ServiceVersion {
@@ -30,10 +32,11 @@ export interface ApiRequest {
   method: string;
   url: URL;
   contentType: string;
-  body: string;
+  metadata?: string;
+  body: Buffer;
 }
 
-type Answer = [status: number, body?: object | string];
+type Answer = [status: number, body?: object, headers?: Record<string, string>];
 
 export class ApiFault extends Error {
   readonly status: number;
@@ -52,7 +55,15 @@ export function createAccount(
   changed: Account['changed'],
 ): Account {
   const stores: Store[] = items
-    ? [{ kind: 'config', id: 'store0', name: 'security_rules', items: new Map(Object.entries(items)) }]
+    ? [
+        {
+          kind: 'config',
+          id: 'store0',
+          name: 'security_rules',
+          items: new Map(Object.entries(items)),
+          entries: new Map(),
+        },
+      ]
     : [];
   const links = stores.map(({ name, id }) => ({ name, resource_id: id }));
   const versions = [{ number: 1, active: true, locked: true, links, domains: [] }];
@@ -174,14 +185,17 @@ function kvRoute(account: Account, request: ApiRequest, [id, word, key]: string[
   }
   if (Buffer.byteLength(key) > 1024 || /[#;?^|\r\n]/.test(key)) throw new ApiFault(400, 'Invalid key');
   switch (request.method) {
-    case 'GET':
-      return [200, store.items.get(key) ?? notFound()];
+    case 'GET': {
+      const { body, metadata } = store.entries.get(key) ?? notFound();
+      return [200, body, metadata ? { metadata } : {}];
+    }
     case 'PUT':
-      if (Buffer.byteLength(request.body) > 25_000_000) throw new ApiFault(413, 'Value is too large');
-      setItem(account, store, key, request.body);
+      if (request.body.length > 25_000_000) throw new ApiFault(413, 'Value is too large');
+      store.entries.set(key, { body: request.body, metadata: request.metadata });
+      setItem(account, store, key, request.body.toString());
       return [200];
     case 'DELETE':
-      if (store.items.has(key)) setItem(account, store, key);
+      if (store.entries.delete(key)) setItem(account, store, key);
       else if (query.get('force') !== 'true') notFound();
       return [204];
     default:
@@ -189,12 +203,16 @@ function kvRoute(account: Account, request: ApiRequest, [id, word, key]: string[
   }
 }
 
-function createStore(account: Account, kind: Store['kind'], name: string): { id: string; name: string } {
+export function createStore(
+  account: Account,
+  kind: Store['kind'],
+  name: string,
+): { id: string; name: string } {
   if (account.stores.some((store) => store.kind === kind && store.name === name)) {
     throw new ApiFault(409, 'Duplicate record');
   }
   const id = `store${account.stores.length}`;
-  account.stores.push({ kind, id, name, items: new Map() });
+  account.stores.push({ kind, id, name, items: new Map(), entries: new Map() });
   account.changed({ other: `create ${name}` });
   return { id, name };
 }
@@ -207,14 +225,14 @@ function setItem(account: Account, store: Store, key: string, value?: string): v
 
 function form(request: ApiRequest, name: string): string {
   const isForm = request.contentType.startsWith('application/x-www-form-urlencoded');
-  const value = isForm ? new URLSearchParams(request.body).get(name) : null;
+  const value = isForm ? new URLSearchParams(request.body.toString()).get(name) : null;
   if (!value) throw new ApiFault(400, `Missing form field ${name}`);
   return value;
 }
 
 function json(request: ApiRequest) {
   if (!request.contentType.startsWith('application/json')) throw new ApiFault(415, 'Expected JSON');
-  return JSON.parse(request.body);
+  return JSON.parse(request.body.toString());
 }
 
 function notFound(): never {

@@ -1,9 +1,17 @@
-// A loopback stand-in for the part of Fastly's API that deploys use, with its documented limits.
+// A loopback stand-in for the part of Fastly's API that deploys and uploads use, with its documented limits.
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readHead, readRules, STORE_LAYOUT, type StoreSource } from '@edgeward/graph-schema/store';
-import { type Account, ApiFault, type Change, createAccount, route } from './fastly-api-routes.ts';
+import {
+  type Account,
+  ApiFault,
+  type Change,
+  createAccount,
+  createStore,
+  route,
+  type Store,
+} from './fastly-api-routes.ts';
 
 export type { Change } from './fastly-api-routes.ts';
 
@@ -38,6 +46,8 @@ export interface FastlyApi {
   changes: Change[];
   /** Answers in the API's place when it returns something. */
   intercept?: (request: string) => CannedAnswer | 'drop' | undefined | Promise<undefined>;
+  /** Adds a KV Store that no service links to. */
+  addKvStore(name: string): Store;
   /** Makes that many more changes, then drops every connection. `Infinity` restores service. */
   cutOffAfter(changes: number): void;
   /** Makes `/_version` report this hash, as a lagging edge would. */
@@ -69,7 +79,7 @@ export async function startFastlyApi(options: FastlyApiOptions = {}): Promise<Fa
   };
 
   async function answerApi(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const body = Buffer.concat(await request.toArray()).toString();
+    const body = Buffer.concat(await request.toArray());
     const line = `${request.method} ${request.url}`;
     api.requests.push(line);
     const canned = await api.intercept?.(line);
@@ -83,14 +93,15 @@ export async function startFastlyApi(options: FastlyApiOptions = {}): Promise<Fa
       response.setHeader('Fastly-RateLimit-Remaining', Math.max(0, account.writesLeft - 1));
       if (account.writesLeft-- <= 0) throw new ApiFault(429, 'Too many requests');
     }
-    const [status, answer] = route(account, {
+    const [status, answer, headers] = route(account, {
       method: request.method ?? '',
       url: new URL(request.url ?? '', api.endpoint),
       contentType: request.headers['content-type'] ?? '',
+      metadata: request.headers.metadata as string | undefined,
       body,
     });
-    if (typeof answer === 'object') sendJson(response, status, answer);
-    else response.writeHead(status).end(answer);
+    if (answer === undefined || Buffer.isBuffer(answer)) response.writeHead(status, headers).end(answer);
+    else sendJson(response, status, answer);
   }
 
   const apiServer = createServer((request, response) => {
@@ -122,6 +133,10 @@ export async function startFastlyApi(options: FastlyApiOptions = {}): Promise<Fa
     account,
     requests: [],
     changes,
+    addKvStore(name) {
+      createStore(account, 'kv', name);
+      return account.stores.at(-1) as Store;
+    },
     cutOffAfter(count) {
       changesLeft = count;
     },

@@ -1,6 +1,6 @@
 import { ignore, sliceBytes } from './bytes.ts';
 import { PackageCacheError, requireWholeNumber } from './errors.ts';
-import { createFastlyCall, type FastlyApiOptions } from './fastly-api.ts';
+import { createFastlyCall, FastlyApiError, type FastlyApiOptions, type FastlyCall } from './fastly-api.ts';
 import { requireKey } from './key.ts';
 import { decodeKvMetadata, encodeKvMetadata, KV_MAX_ENTRY_BYTES } from './kv-layout.ts';
 import type {
@@ -20,6 +20,31 @@ export interface FastlyKvStoreOptions extends FastlyApiOptions {
   maxEntryBytes?: number | undefined;
 }
 
+const CODES = {
+  settings: 'invalid-argument',
+  timeout: 'store-timeout',
+  unreachable: 'store-unavailable',
+  unavailable: 'store-unavailable',
+  refused: 'store-refused',
+} as const;
+
+function throwAsOurs(error: unknown): never {
+  if (!(error instanceof FastlyApiError)) throw error;
+  const { code, status, message, retryAfterMs } = error;
+  if (status === 413) throw new PackageCacheError('too-large', `The package is too large. ${message}`);
+  throw new PackageCacheError(CODES[code], message, { retryAfterMs });
+}
+
+function connect(options: FastlyApiOptions): FastlyCall {
+  if (options.timeoutMs !== undefined) requireWholeNumber('timeoutMs', options.timeoutMs);
+  try {
+    const call = createFastlyCall(options);
+    return (method, path, init) => call(method, path, init).catch(throwAsOurs);
+  } catch (error) {
+    return throwAsOurs(error);
+  }
+}
+
 /** A Fastly KV store through the REST API, for uploads. Compute reads the same entries through its binding. */
 export function createFastlyKvStore(options: FastlyKvStoreOptions): PackageStore {
   const storeId = String(options.storeId ?? '').trim();
@@ -30,7 +55,7 @@ export function createFastlyKvStore(options: FastlyKvStoreOptions): PackageStore
     );
   }
   const maxEntryBytes = requireWholeNumber('maxEntryBytes', options.maxEntryBytes ?? KV_MAX_ENTRY_BYTES);
-  const call = createFastlyCall(options);
+  const call = connect(options);
   const pathOf = (key: string): string => `/resources/stores/kv/${storeId}/keys/${requireKey(key)}`;
   const drop = async (response: Response): Promise<undefined> =>
     void (await response.body?.cancel().catch(ignore));

@@ -1,9 +1,24 @@
 import { uploadPackage } from '@edgeward/pkg-cache';
 import { createFastlyKvStore } from '@edgeward/pkg-cache/fastly-kv';
-import { expect, it } from 'vitest';
-import { startKvApi } from './kv-api.ts';
+import { expect, it, onTestFinished } from 'vitest';
+import { startFastlyApi } from '../../../test/support/fastly-api.ts';
 import { CONTRACT_MAX_BYTES, describeStoreContract } from './store-contract.ts';
 import { listen, sample, sha256, storedDigest } from './support.ts';
+
+/** `faults` are `[status, headers, body]` for the next writes, in place of the real answers. */
+async function startKvApi() {
+  const fastly = await startFastlyApi();
+  onTestFinished(() => fastly.close());
+  const { id, entries } = fastly.addKvStore('packages');
+  const api = { token: fastly.token, endpoint: fastly.endpoint, storeId: id, entries, writes: 0, faults: [] };
+  fastly.intercept = (request) => {
+    if (!request.startsWith('PUT')) return undefined;
+    api.writes++;
+    const [status, headers, body] = api.faults.shift() ?? [];
+    return status && { status, headers, body };
+  };
+  return api;
+}
 
 describeStoreContract('Fastly KV (REST)', async () =>
   createFastlyKvStore({ ...(await startKvApi()), maxEntryBytes: CONTRACT_MAX_BYTES }),
@@ -74,7 +89,7 @@ it('refuses a package over 25 MB without calling the API', async () => {
 it('names the cause of a refusal, and never the token', async () => {
   const api = await startKvApi();
   await expect(upload({ ...api, token: 'wrong' })).rejects.toThrow(
-    /401 \(Invalid credentials\). Check the API token/,
+    /401 \(Provided credentials are missing or invalid\). Check the API token/,
   );
   await expect(upload({ ...api, storeId: 'packages' })).rejects.toThrow(/no KV store with the id packages/);
   api.faults.push([400, {}, `{"title":"Bad","detail":"${api.token}"}`], [413]);
