@@ -5,7 +5,7 @@ import {
   parseDictionary,
   serializeInnerList,
 } from 'structured-headers';
-import { ALGORITHM, ESCAPED_LABEL, REQUIRED_COMPONENTS } from './signature-base.ts';
+import { ALGORITHM, ESCAPED_LABEL, LABEL, PROTECTED_HEADERS, REQUIRED_COMPONENTS } from './signature-base.ts';
 
 /** A signature that covers enough, with the parameters that bound mode requires. Not yet verified. */
 export interface Candidate {
@@ -26,9 +26,35 @@ const MAX_NONCE_LENGTH = 128;
 const SIGNATURE_BYTES = 32;
 const HEADER_NAME = /^[a-z\d!#$%&'*+.^_`|~-]+$/;
 
+const OWN_COMPONENTS =
+  REQUIRED_COMPONENTS.join('" "') + PROTECTED_HEADERS.map((name) => `(?:" "${name})?`).join('');
+const OWN_INPUT = new RegExp(
+  `^${LABEL}=(\\("(${OWN_COMPONENTS})"\\);created=([1-9]\\d{0,11})` +
+    `;keyid="[\\da-f]{16}";alg="${ALGORITHM}";nonce="([\\da-f-]{32,36})")$`,
+);
+const OWN_SIGNATURE = new RegExp(`^${LABEL}=:([A-Za-z\\d+/]{42}[AEIMQUYcgkosw048]=):$`);
+
+/** Our signer's usual spelling is already canonical, so it can skip the parser, which costs several HMACs. */
+function readOwnSpelling(inputField: string, signatureField: string): Candidate | undefined {
+  const [, parameters, components = '', created, nonce = ''] = OWN_INPUT.exec(inputField) ?? [];
+  const signature = OWN_SIGNATURE.exec(signatureField)?.[1];
+  if (parameters === undefined || signature === undefined) return undefined;
+  return {
+    components: components.split('" "'),
+    parameters,
+    created: Number(created),
+    expires: undefined,
+    nonce,
+    escaped: false,
+    signature,
+  };
+}
+
 /** Reads `Signature-Input` and `Signature`. Any label will do; signatures of other kinds are passed over. */
 export function readCandidates(inputField: string, signatureField: string): Candidate[] {
   if (inputField.length > MAX_FIELD_LENGTH || signatureField.length > MAX_FIELD_LENGTH) return [];
+  const own = readOwnSpelling(inputField, signatureField);
+  if (own) return [own];
   try {
     const signatures = parseDictionary(signatureField);
     return [...parseDictionary(inputField)]

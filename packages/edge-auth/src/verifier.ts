@@ -41,8 +41,10 @@ export function createEdgeVerifier(options: VerifierOptions): EdgeVerifier {
 
   return {
     async verify(request: SignedRequest, now: number = Date.now()): Promise<Verification> {
-      const plain = await verifyPlain(readHeader(request.headers, AUTH_HEADER), policy, now);
-      return plain.ok && boundPolicy ? verifyBound(request, plain, boundPolicy, now) : plain;
+      const pending = verifyPlain(readHeader(request.headers, AUTH_HEADER), policy, now);
+      if (!boundPolicy) return pending;
+      const plain = await pending;
+      return plain.ok ? verifyBound(request, plain, boundPolicy, now) : plain;
     },
   };
 }

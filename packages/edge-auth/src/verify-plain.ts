@@ -49,11 +49,14 @@ export interface PlainPolicy {
 
 // Base64's last character has spare bits. They must be zero, so that each signature has one spelling.
 const HEADER =
-  /^(\d{1,12}),([ -+\--~]{1,128}),(?:0x([\da-f]{40}(?:[\da-f]{24})?)|([A-Za-z\d+/]{26}(?:[A-Za-z\d+/]{16})?[AEIMQUYcgkosw048]=))$/;
+  /^((\d{1,12}),([ -+\--~]{1,128})),(?:0x([\da-f]{40}(?:[\da-f]{24})?)|([A-Za-z\d+/]{26}(?:[A-Za-z\d+/]{16})?[AEIMQUYcgkosw048]=))$/;
 const SHA256_MIN_CHARACTERS = 44;
 
-export function readPlainOptions(options: PlainOptions): PlainPolicy {
-  const keys = readSecrets(options?.secrets).map((key) => ({ key }));
+/** `prepared` holds keys from an earlier reading, which are kept if the secrets are the same. */
+export function readPlainOptions(options: PlainOptions, prepared: PlainPolicy['keys'] = []): PlainPolicy {
+  const keys = readSecrets(options?.secrets).map((key, index) =>
+    typeof key === 'string' && prepared[index]?.key === key ? prepared[index] : { key },
+  );
   const { toleranceSeconds = 2, allowBase64, allowSha1 } = options;
   if (!(typeof toleranceSeconds === 'number' && toleranceSeconds >= 0 && toleranceSeconds <= 86_400)) {
     throw new RangeError('edge-auth: toleranceSeconds must be a number from 0 to 86400.');
@@ -82,7 +85,7 @@ export function verifyPlain(
   if (value === undefined || value === null || value === '') return { ok: false, reason: 'missing' };
   const match = typeof value === 'string' ? HEADER.exec(value) : null;
   if (match === null) return { ok: false, reason: 'malformed' };
-  const [, seconds, pop = '', hex, base64 = ''] = match;
+  const [, message = '', seconds, pop = '', hex, base64 = ''] = match;
   const signature = hex ?? base64;
   const hash = signature.length < SHA256_MIN_CHARACTERS ? 'sha1' : 'sha256';
   if ((hash === 'sha1' && !policy.allowSha1) || (hex === undefined && !policy.allowBase64)) {
@@ -98,16 +101,20 @@ export function verifyPlain(
     const skewSeconds = Math.floor(now / 1000) - timestamp;
     return refuseSkew(skewSeconds, policy) ?? { ok: true, pop, timestamp, skewSeconds, secretIndex };
   };
-  const genuine = hmacOf(entry, hash).verify(`${seconds},${pop}`, signature, hex ? 'hex' : 'base64');
+  const genuine = hmacOf(entry, hash).verify(message, signature, hex ? 'hex' : 'base64');
   return typeof genuine === 'boolean' ? conclude(genuine) : genuine.then(conclude);
 }
+
+// Callers pass the same secrets every time, and on WebCrypto importing a key costs as much as using it.
+let latestKeys: PlainPolicy['keys'] = [];
 
 /** Checks an `Edge-Auth` value. Any value gets a result; only unusable options reject. */
 export async function verifyEdgeAuth(
   value: unknown,
   options: PlainOptions & { now?: number },
 ): Promise<Verification> {
-  const policy = readPlainOptions(options);
+  const policy = readPlainOptions(options, latestKeys);
+  latestKeys = policy.keys;
   // Options shared with a middleware must not seem to ask for more than is checked here.
   if ('mode' in options && options.mode === 'bound') {
     throw new TypeError('edge-auth: bound mode needs the whole request. Use createEdgeVerifier.');

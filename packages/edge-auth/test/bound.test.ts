@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { readCandidates } from '../src/signature-fields.ts';
 import { BUILDS } from './support/builds.ts';
 import { DIGEST, NOW, SECRET, signed, withHeaders } from './support/requests.ts';
 
@@ -230,4 +231,24 @@ describe.each(BUILDS)('bound mode with %s', (_name, auth) => {
   ])('refuses the options %j', (options, message) => {
     expect(() => verifier(options)).toThrow(message);
   });
+});
+
+it('reads our own spelling, whole or damaged, exactly as the full parser does', async () => {
+  const { headers } = await signed({ headers: { 'repr-digest': DIGEST } });
+  const input = headers['signature-input'].replace(/nonce=".*"/, `nonce="${'0a'.repeat(16)}"`);
+  const fields = `${input}\nedge=:${btoa('s'.repeat(32))}:`;
+  // A further member, which has no signature, sends the fields to the parser and adds no candidate.
+  const compare = (text) => {
+    const [first, second = ''] = text.split('\n');
+    const found = readCandidates(first, second);
+    expect(found).toEqual(readCandidates(`${first}, other=()`, second));
+    return found;
+  };
+  expect(compare(fields)).toHaveLength(1);
+  fc.assert(
+    fc.property(fc.nat(fields.length), fc.nat(1), fc.constantFrom('', ...'019afN-" =;'), (at, cut, added) => {
+      compare(fields.slice(0, at) + added + fields.slice(at + cut));
+    }),
+    { seed: 9651, numRuns: 2000 },
+  );
 });

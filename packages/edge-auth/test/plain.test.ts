@@ -100,6 +100,14 @@ describe.each(BUILDS)('with %s', (_name, { createEdgeSigner, signEdgeAuth, verif
       }
     });
 
+    it('forgets one as soon as it is no longer passed', async () => {
+      const results = [];
+      for (const secrets of [[SECRET], ['new'], ['new', SECRET], ['new']]) {
+        results.push((await verify(VALID, { secrets })).ok);
+      }
+      expect(results).toEqual([true, false, true, false]);
+    });
+
     it('says which one matched', async () => {
       expect(await verify(VALID, { secrets: ['new', SECRET] })).toMatchObject({ ok: true, secretIndex: 1 });
     });
