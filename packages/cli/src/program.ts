@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import { registerSecret } from './commands/secret.ts';
 import { reportFailure } from './failure.ts';
 import { examples } from './options.ts';
 import { printableBlock } from './output.ts';
@@ -17,6 +18,7 @@ export function createProgram(): Command {
   program.commandsGroup('Write and test rules:');
 
   program.commandsGroup('Run them:');
+  registerSecret(program);
 
   const fastly = program.command('fastly').description('Build for Fastly Compute, and deploy rules to it');
   void fastly;
