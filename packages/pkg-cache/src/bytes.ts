@@ -6,6 +6,18 @@ export function isWebStream(bytes: unknown): bytes is ReadableStream<Uint8Array>
   return typeof (bytes as ReadableStream | undefined)?.getReader === 'function';
 }
 
+interface NodeStream {
+  destroy?(): void;
+  on?(event: string, listener: () => void): void;
+}
+
+/** A Node stream that fails with nobody listening ends the process. Its reader still gets the error. */
+function muteErrors(bytes: AsyncIterable<Uint8Array>): NodeStream {
+  const stream = bytes as NodeStream;
+  stream.on?.('error', ignore);
+  return stream;
+}
+
 /** Lets go of bytes that nobody will read. */
 export function discardBytes(bytes: PackageBytes): void {
   if (bytes instanceof Uint8Array) return;
@@ -14,13 +26,9 @@ export function discardBytes(bytes: PackageBytes): void {
     return;
   }
   // A Node stream's iterator does nothing on `return` until it has been read from.
-  const stream = bytes as { destroy?(): void; on?(event: string, listener: () => void): void };
-  if (stream.destroy === undefined) {
-    bytes[Symbol.asyncIterator]().return?.().catch(ignore);
-    return;
-  }
-  stream.on?.('error', ignore);
-  stream.destroy();
+  const stream = muteErrors(bytes);
+  if (stream.destroy) stream.destroy();
+  else bytes[Symbol.asyncIterator]().return?.().catch(ignore);
 }
 
 export interface ChunkReader {
@@ -42,6 +50,7 @@ export function readerOf(bytes: PackageBytes): ChunkReader {
       cancel: () => void reader.cancel().catch(ignore),
     };
   }
+  muteErrors(bytes);
   const iterator = bytes[Symbol.asyncIterator]();
   return {
     async read(): Promise<Uint8Array | undefined> {

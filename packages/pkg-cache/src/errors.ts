@@ -3,6 +3,7 @@ export type PackageCacheErrorCode =
   | 'digest-mismatch'
   | 'too-large'
   | 'damaged'
+  | 'source-failed'
   | 'store-timeout'
   | 'store-unavailable'
   | 'store-refused'

@@ -3,6 +3,7 @@ import { type HeaderChanges, type HeaderReader, selectBytes } from './conditiona
 import { DIGEST_HEADER, HIT_HEADER, parseDigest } from './digest.ts';
 import { PackageCacheError, requireWholeNumber } from './errors.ts';
 import type { PackageBytes } from './store.ts';
+import { requireBytes } from './verify.ts';
 
 /** A package as the origin has it on record. */
 export interface OriginPackage {
@@ -26,22 +27,6 @@ export interface OriginReply {
 /** Whether the edge holds exactly the recorded package, given the request's `Pkg-Art-Digest`. */
 export function edgeHasPackage(offered: string | string[] | null | undefined, recorded: string): boolean {
   return offered === parseDigest(recorded);
-}
-
-async function produce(source: OriginPackage): Promise<PackageBytes> {
-  const bytes = await source.body();
-  if (bytes instanceof Uint8Array) return bytes;
-  if (
-    typeof bytes === 'object' &&
-    bytes !== null &&
-    ('getReader' in bytes || Symbol.asyncIterator in bytes)
-  ) {
-    return bytes;
-  }
-  throw new PackageCacheError(
-    'invalid-argument',
-    'body() must give a Uint8Array, a stream or an async iterable.',
-  );
 }
 
 function wrongSize(size: number | undefined): PackageCacheError {
@@ -99,7 +84,7 @@ export async function replyWithPackage(
     return { hit: true, status: 200, headers, body: undefined };
   }
 
-  let body = source.size === undefined ? await produce(source) : undefined;
+  let body = source.size === undefined ? requireBytes(await source.body()) : undefined;
   const size = body instanceof Uint8Array ? body.length : source.size;
   // Conditions apply to downloads alone, and a range needs a known size.
   const condition: HeaderReader = (name) =>
@@ -114,7 +99,7 @@ export async function replyWithPackage(
     if (body !== undefined) discardBytes(body);
     return { hit: false, status: selection.status, headers, body: undefined };
   }
-  body ??= await produce(source);
+  body ??= requireBytes(await source.body());
   if (!(body instanceof Uint8Array)) body = await startStream(body, size);
   else if (body.length !== size) throw wrongSize(size);
   return { hit: false, status: selection.status, headers, body: sliceBytes(body, selection.range) };

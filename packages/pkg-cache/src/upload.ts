@@ -1,9 +1,9 @@
-import { discardBytes, ignore } from './bytes.ts';
+import { discardBytes, ignore, iterableOf, readerOf } from './bytes.ts';
 import { parseDigest } from './digest.ts';
-import { asStoreError, PackageCacheError, requireWholeNumber, tooLarge } from './errors.ts';
+import { asStoreError, messageOf, PackageCacheError, requireWholeNumber, tooLarge } from './errors.ts';
 import { packageKey } from './key.ts';
 import type { ExpectedPackage, PackageBytes, PackageInfo, PackageStore } from './store.ts';
-import { measure, requireMatch } from './verify.ts';
+import { measure, requireBytes, requireMatch } from './verify.ts';
 
 export interface UploadOptions {
   store: PackageStore;
@@ -46,7 +46,22 @@ const LASTING = new Set([
 
 function mayPass({ code, cause }: PackageCacheError): boolean {
   if (LASTING.has((cause as { code?: string } | undefined)?.code ?? '')) return false;
-  return code === 'store-unavailable' || code === 'store-timeout';
+  return code === 'store-unavailable' || code === 'store-timeout' || code === 'source-failed';
+}
+
+function sourceFailed(cause: unknown): never {
+  throw new PackageCacheError('source-failed', `The package could not be read: ${messageOf(cause)}`, {
+    cause,
+  });
+}
+
+/** Marks the failures of `body`, which would otherwise be laid at the store's door. */
+async function openBody(body: UploadOptions['body']): Promise<PackageBytes> {
+  if (typeof body !== 'function') return body;
+  const bytes = await (async () => body())().catch(sourceFailed);
+  if (requireBytes(bytes) instanceof Uint8Array) return bytes;
+  const reader = readerOf(bytes);
+  return iterableOf({ read: () => reader.read().catch(sourceFailed), cancel: reader.cancel });
 }
 
 function wait(ms: number, signal: AbortSignal | undefined): Promise<void> {
@@ -91,9 +106,8 @@ export async function uploadPackage(options: UploadOptions): Promise<UploadResul
   const knownSize = size ?? (body instanceof Uint8Array ? body.length : undefined);
   if ((knownSize ?? 0) > store.maxEntryBytes) throw tooLarge(knownSize, store.maxEntryBytes);
   const key = await packageKey(path);
-  const read = async (): Promise<PackageBytes> => (typeof body === 'function' ? body() : body);
   const measureBody = async (): Promise<PackageInfo> =>
-    measure(await read(), { maxBytes: store.maxEntryBytes });
+    measure(await openBody(body), { maxBytes: store.maxEntryBytes });
 
   async function attempt(): Promise<UploadResult> {
     const measured = recorded === undefined ? await measureBody() : undefined;
@@ -102,7 +116,7 @@ export async function uploadPackage(options: UploadOptions): Promise<UploadResul
       size: knownSize ?? measured?.size,
     };
     const present = await findIntact(store, key, expected.digest).catch(ignore);
-    if (!present) return { ...(await store.put(key, await read(), expected)), key, written: true };
+    if (!present) return { ...(await store.put(key, await openBody(body), expected)), key, written: true };
     // Wrong bytes are the caller's fault to hear of, even when the store already has the right ones.
     requireMatch(measured ?? (await measureBody()), expected);
     return { ...present, key, written: false };

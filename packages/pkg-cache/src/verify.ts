@@ -3,6 +3,17 @@ import { PackageCacheError, tooLarge } from './errors.ts';
 import { createHasher, digestOf } from './sha256.ts';
 import type { ExpectedPackage, PackageBytes, PackageInfo, StoredPackage } from './store.ts';
 
+/** Checks what an application's `body()` gave. */
+export function requireBytes(bytes: PackageBytes): PackageBytes {
+  if (bytes instanceof Uint8Array) return bytes;
+  const isObject = typeof bytes === 'object' && bytes !== null;
+  if (isObject && ('getReader' in bytes || Symbol.asyncIterator in bytes)) return bytes;
+  throw new PackageCacheError(
+    'invalid-argument',
+    'body() must give a Uint8Array, a stream or an async iterable.',
+  );
+}
+
 export function requireMatch(found: PackageInfo, expected: ExpectedPackage): void {
   if (found.digest === expected.digest && found.size === (expected.size ?? found.size)) return;
   const size = expected.size === undefined ? '' : ` (${expected.size} bytes)`;

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { packageKey } from '@edgeward/pkg-cache';
 import { createDirectoryStore, parseSize } from '@edgeward/pkg-cache/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -230,4 +231,10 @@ describe('the format', () => {
     await expect(store.put(KEY, item.bytes, newer)).rejects.toThrow();
     expect(fs.readdirSync(directory)).toEqual([`${KEY}.pkg`]);
   });
+});
+
+it('rejects, and does not crash, when a stream fails before the store has begun to read it', async () => {
+  const stream = new Readable({ read() {} }).destroy(new Error('gone'));
+  const put = createDirectoryStore(temporaryDirectory()).put(KEY, stream, sample(10));
+  await expect(put).rejects.toThrow('gone');
 });

@@ -1,4 +1,4 @@
-import { truncateSync } from 'node:fs';
+import { createReadStream, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { createMemoryStore, PackageCacheError, uploadPackage } from '@edgeward/pkg-cache';
 import { createDirectoryStore } from '@edgeward/pkg-cache/node';
@@ -65,6 +65,28 @@ it('retries with waits that double', async () => {
   expect(await storedDigest(store, key)).toBe(item.digest);
 });
 
+it('reads a source again that failed midway', async () => {
+  async function* dropped() {
+    yield item.bytes.subarray(0, 100);
+    throw new Error('reset');
+  }
+  const store = createMemoryStore();
+  const onRetry = vi.fn();
+  const flaky = vi.fn(body).mockImplementationOnce(dropped);
+  await uploadPackage({ store, path, body: flaky, digest: item.digest, backoffMs: 1, onRetry });
+  expect(onRetry.mock.calls.map(([error]) => error.code)).toEqual(['source-failed']);
+  expect(await storedDigest(store, key)).toBe(item.digest);
+});
+
+it('blames a missing file and not the store, without retrying', async () => {
+  const directory = temporaryDirectory();
+  const missing = vi.fn(() => createReadStream(join(directory, 'missing.tgz')));
+  await expect(
+    uploadPackage({ store: createDirectoryStore(directory), path, body: missing, digest: item.digest }),
+  ).rejects.toMatchObject({ code: 'source-failed', message: expect.stringContaining('missing.tgz') });
+  expect(missing).toHaveBeenCalledTimes(1);
+});
+
 it('gives up after its retries', async () => {
   const store = failingStore(9);
   await expect(uploadPackage({ store, path, body, retries: 2, backoffMs: 1 })).rejects.toMatchObject({
@@ -107,6 +129,7 @@ it('reports a package that is too large without reading it', async () => {
 it.each([
   [{ path: 'p.tgz' }, /must start with/],
   [{ body: body() }, /pass \(\) => stream/],
+  [{ body: () => 'text' }, /must give a Uint8Array/],
   [{ digest: '' }, /must be SHA-256/],
   [{ retries: -1 }, /retries must be/],
 ])('names what is wrong with %j', async (options, message) => {

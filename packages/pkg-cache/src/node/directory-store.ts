@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type BigIntStats, readFileSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { discardBytes, ignore } from '../bytes.ts';
+import { ignore, iterableOf, readerOf } from '../bytes.ts';
 import { PackageCacheError, requireWholeNumber } from '../errors.ts';
 import { requireKey } from '../key.ts';
 import type {
@@ -153,6 +153,8 @@ export function createDirectoryStore(path: string, options: DirectoryStoreOption
     },
 
     async put(key: string, bytes: PackageBytes, expected: ExpectedPackage): Promise<PackageInfo> {
+      // Taken at once, since a stream may fail while the directory is being prepared.
+      const reader = readerOf(bytes);
       let position = HEADER_BYTES;
       let started = false;
       try {
@@ -160,15 +162,19 @@ export function createDirectoryStore(path: string, options: DirectoryStoreOption
         await prepareDirectory();
         await writeAtomically(file, join(directory, key), async (handle) => {
           started = true;
-          const found = await measure(bytes, { size: expected.size, maxBytes }, async (chunk) => {
-            await writeAt(handle, chunk, position);
-            position += chunk.length;
-          });
+          const found = await measure(
+            iterableOf(reader),
+            { size: expected.size, maxBytes },
+            async (chunk) => {
+              await writeAt(handle, chunk, position);
+              position += chunk.length;
+            },
+          );
           requireMatch(found, expected);
           await writeAt(handle, encodeHeader(found), 0);
         });
       } finally {
-        if (!started) discardBytes(bytes);
+        if (!started) reader.cancel();
       }
       const size = position - HEADER_BYTES;
       await eviction.afterWrite(key, size);
