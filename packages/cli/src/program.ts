@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { registerSecret } from './commands/secret.ts';
+import { registerUpload } from './commands/upload.ts';
 import { reportFailure } from './failure.ts';
 import { examples } from './options.ts';
 import { printableBlock } from './output.ts';
@@ -19,6 +20,7 @@ export function createProgram(): Command {
 
   program.commandsGroup('Run them:');
   registerSecret(program);
+  registerUpload(program);
 
   const fastly = program.command('fastly').description('Build for Fastly Compute, and deploy rules to it');
   void fastly;
