@@ -1,11 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { dirname } from 'node:path';
 import {
+  decodeText,
   type Graph,
   GraphError,
   type Issue,
   inspectGraph,
   LIMITS,
+  locatePaths,
   readDocument,
 } from '@edgeward/graph-schema';
 import { fileError } from './errors.ts';
@@ -27,6 +29,8 @@ export interface RulesFile {
 export interface RulesInspection {
   /** Absent if any issue is an error. */
   graph?: Graph;
+  /** The JSON as written, valid or not, if it could be read. */
+  document?: unknown;
   issues: FileIssue[];
   files: string[];
   /** Adds the file, line and column to issues found later in the same graph. */
@@ -35,14 +39,27 @@ export interface RulesInspection {
 
 function locateIssues(
   issues: readonly FileIssue[],
-  file: string,
+  rules: { file: string; bytes: Uint8Array },
   lists: InlinedLists['sources'],
 ): FileIssue[] {
-  return issues.map((issue): FileIssue => {
+  if (issues.length === 0) return [];
+  const positions = locatePaths(
+    decodeText(rules.bytes),
+    issues.map(({ path }) => path),
+  );
+  return issues.map((issue, at): FileIssue => {
+    if (issue.file !== undefined) return issue;
     const [section, name, index] = issue.path;
     const list = section === 'lists' && typeof index === 'number' ? lists.get(String(name)) : undefined;
-    if (list === undefined) return { file, ...issue };
-    return { ...issue, file: list.file, line: list.lines[Number(index)] };
+    if (list === undefined) return { ...issue, file: rules.file, ...positions[at] };
+    // Hosts often show the message alone, and an index is no help in a file with comments.
+    const line = list.lines[Number(index)];
+    return {
+      ...issue,
+      message: `${issue.message} It is on line ${line} of ${list.file}.`,
+      file: list.file,
+      line,
+    };
   });
 }
 
@@ -75,9 +92,11 @@ export async function inspectRulesFile(
   }
   const lists = await inlineListFiles(written, dirname(path));
   const { graph, issues } = inspectGraph(lists.document);
-  const locate = (found: readonly Issue[]): FileIssue[] => locateIssues(found, path, lists.sources);
+  const locate = (found: readonly Issue[]): FileIssue[] =>
+    locateIssues(found, { file: path, bytes }, lists.sources);
   return {
     graph: lists.issues.some(({ severity }) => severity === 'error') ? undefined : graph,
+    document: written,
     issues: locate([...lists.issues, ...issues]),
     files: [...new Set([path, ...[...lists.sources.values()].map(({ file }) => file)])],
     locate,
@@ -87,6 +106,6 @@ export async function inspectRulesFile(
 /** Reads a rules file, plain or packed, and the list files it names. Invalid rules throw a `GraphError`. */
 export async function loadRulesFile(path: string): Promise<RulesFile> {
   const { graph, issues, files } = await inspectRulesFile(path);
-  if (graph === undefined) throw new GraphError(issues);
+  if (graph === undefined) throw new GraphError(issues.filter(({ severity }) => severity === 'error'));
   return { graph, warnings: issues, files };
 }

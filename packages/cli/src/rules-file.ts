@@ -18,7 +18,7 @@ export async function readRules(
   const { graph, issues, files } = await inspectRules(path);
   if (graph === undefined) {
     const { GraphError } = await import('@edgeward/graph-schema');
-    throw new GraphError(issues);
+    throw new GraphError(issues.filter(({ severity }) => severity === 'error'));
   }
   if (!quiet) printIssues(issues);
   return { graph, warnings: issues, files };
