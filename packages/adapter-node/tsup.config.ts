@@ -1,3 +1,8 @@
 import { library } from '../../tooling/tsup.ts';
 
-export default library({ index: 'src/index.ts', 'rules-file': 'src/rules-file.ts' });
+export default library({
+  index: 'src/index.ts',
+  cluster: 'src/cluster/index.ts',
+  check: 'src/check.ts',
+  'rules-file': 'src/rules-file.ts',
+});

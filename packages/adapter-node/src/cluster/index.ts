@@ -1,0 +1,2 @@
+export { type ClusterOptions, serveCluster } from './primary.ts';
+export { isWorker, runWorker } from './worker.ts';

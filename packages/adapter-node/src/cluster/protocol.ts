@@ -1,0 +1,45 @@
+import type { Warning } from '@edgeward/gateway';
+import type { Graph } from '@edgeward/graph-schema';
+import type { RateLimitCheck, RateLimitResult } from '@edgeward/interpreter';
+import type { Samples } from '../metrics/samples.ts';
+import type { ServeOptions } from '../options.ts';
+
+/** Set in a worker's environment. */
+export const WORKER_VARIABLE = 'EDGEWARD_WORKER';
+
+/** Each log that is open, as its place in the primary's list of them. */
+export interface LogNumbers {
+  request: number | undefined;
+  event: number | undefined;
+  endpoints: [name: string, log: number][];
+}
+
+export interface WorkerSetup {
+  /** Only those that JSON can carry. */
+  options: ServeOptions;
+  logs: LogNumbers;
+}
+
+/** What the primary asks of a worker. */
+export interface WorkerCalls {
+  setUp(setup: WorkerSetup): Promise<void>;
+  load(rules: { graph: Graph; shadow: boolean }): Warning[];
+  /** Resolves to the URL. */
+  listen(port: number): Promise<string>;
+  refresh(nothing: null): Promise<void>;
+  samples(nothing: null): Samples;
+  purge(surrogateKeys: readonly string[] | null): number;
+  forget(resources: readonly string[]): void;
+  /** Drains, and resolves to its last samples. */
+  stop(nothing: null): Promise<Samples>;
+}
+
+/** What a worker asks of the primary. */
+export interface PrimaryCalls {
+  /** The worker is listening for calls. */
+  ready(nothing: null): void;
+  hit(checks: readonly RateLimitCheck[]): RateLimitResult[];
+  log(lines: { log: number; text: string }): void;
+  warn(warning: Warning): void;
+  changed(resources: readonly string[]): void;
+}

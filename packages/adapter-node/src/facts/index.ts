@@ -1,0 +1,67 @@
+import type { TLSSocket } from 'node:tls';
+import type { FactSource } from '@edgeward/gateway';
+import type { FactValue } from '@edgeward/interpreter';
+import { firstHeader } from '../header-list.ts';
+import { createDeviceDetector, DEVICE_FACTS, type DeviceFact } from './device.ts';
+import { GeoDatabase } from './geo.ts';
+import { GEO_FIELDS } from './geo-fields.ts';
+
+export interface FactOptions {
+  /** MMDB files. Each fact comes from the first one that has it. */
+  geo?: string | readonly string[];
+  /** `false` says that clients reach this host without TLS, so rules that ask about it are reported. */
+  tls?: boolean;
+}
+
+export interface FactRequest {
+  headers: readonly string[];
+  socket?: unknown;
+}
+
+export interface NodeFacts extends FactSource<FactRequest> {
+  /** Reads the MMDB files again. If one is unusable it throws, and the old ones stay. */
+  refresh(): void;
+}
+
+const DEVICE: ReadonlySet<string> = new Set(DEVICE_FACTS);
+const TLS = new Set(['tlsVersion', 'tlsCipher']);
+
+function tlsFact(name: string, socket: TLSSocket | undefined): FactValue {
+  if (!socket?.encrypted) return undefined;
+  return name === 'tlsVersion' ? socket.getProtocol() : socket.getCipher()?.name;
+}
+
+export function createFacts(options: FactOptions = {}): NodeFacts {
+  const open = (): GeoDatabase[] => [options.geo ?? []].flat().map((path) => new GeoDatabase(path));
+  let databases = open();
+  const device = createDeviceDetector();
+
+  function geoFact(name: string, address: string): FactValue {
+    for (const database of databases) {
+      const value = database.fields.has(name) ? database.get(name, address) : undefined;
+      if (value !== undefined) return value;
+    }
+    return undefined;
+  }
+
+  return {
+    missing(name: string): string | undefined {
+      const geo = GEO_FIELDS.get(name);
+      if (geo !== undefined) {
+        if (databases.some((database) => database.fields.has(name))) return undefined;
+        return `Give an MMDB file of the ${geo.kind} kind with --geo (the \`geo\` option).`;
+      }
+      if (DEVICE.has(name)) return undefined;
+      if (!TLS.has(name)) return 'Node cannot supply it; run these rules on Fastly, or use another field.';
+      return options.tls === false ? 'Listen with TLS, with --tls-cert and --tls-key.' : undefined;
+    },
+    get(name: string, request: FactRequest, clientIp: string | undefined): FactValue {
+      if (DEVICE.has(name)) return device(firstHeader(request.headers, 'user-agent'), name as DeviceFact);
+      if (TLS.has(name)) return tlsFact(name, request.socket as TLSSocket | undefined);
+      return clientIp === undefined ? undefined : geoFact(name, clientIp);
+    },
+    refresh(): void {
+      databases = open();
+    },
+  };
+}

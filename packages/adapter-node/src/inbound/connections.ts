@@ -1,0 +1,86 @@
+import type { Socket } from 'node:net';
+import type { NodeRequest } from './request.ts';
+
+/** What is known of one client's connection. */
+export class ClientConnection {
+  /** The latest request. Requests on a connection are served one at a time. */
+  request: NodeRequest | undefined;
+  /** Pipelined requests that wait their turn. */
+  queued = 0;
+  /** Bytes moved either way when last seen, and since when that number has stood. */
+  moved = 0;
+  movedAt = 0;
+}
+
+const DRAIN_TICK_MS = 100;
+
+function bytesMoved(socket: Socket): number {
+  return socket.bytesRead + socket.bytesWritten - socket.writableLength;
+}
+
+/** A quiet event stream or a slow backend is not the client's fault. */
+function waitsForClient(socket: Socket, request: NodeRequest | undefined): boolean {
+  if (socket.writableLength > 0) return true;
+  if (request === undefined || request.message.complete) return false;
+  return request.message.readableFlowing === true || request.message.listenerCount('readable') > 0;
+}
+
+/** Open connections. One timer watches them all, so a request pays for none of its own. */
+export class Connections {
+  readonly #open = new Map<Socket, ClientConnection>();
+  readonly #sweeper: NodeJS.Timeout;
+  draining = false;
+
+  constructor(stallMs: number) {
+    this.#sweeper = setInterval(() => this.#closeStalled(stallMs), Math.min(stallMs / 4, 5000)).unref();
+  }
+
+  of(socket: Socket): ClientConnection {
+    return this.#open.get(socket) ?? this.#add(socket);
+  }
+
+  /** Closes each connection once it has nothing under way. Returns the function that stops all watching. */
+  drain(): () => void {
+    this.draining = true;
+    for (const { request } of this.#open.values()) {
+      if (request !== undefined && !request.response.headersSent) request.response.shouldKeepAlive = false;
+    }
+    // A connection must be quiet for a whole tick, so a request already on the wire is still answered.
+    const seen = new WeakMap<Socket, number>();
+    const closeIdle = (): void => {
+      for (const [socket, { request }] of this.#open) {
+        const busy = request !== undefined && !request.response.writableFinished;
+        if (!busy && seen.get(socket) === bytesMoved(socket)) socket.destroy();
+        seen.set(socket, bytesMoved(socket));
+      }
+    };
+    closeIdle();
+    const timer = setInterval(closeIdle, DRAIN_TICK_MS);
+    return (): void => {
+      clearInterval(timer);
+      clearInterval(this.#sweeper);
+    };
+  }
+
+  #add(socket: Socket): ClientConnection {
+    const connection = new ClientConnection();
+    if (socket.destroyed) return connection;
+    this.#open.set(socket, connection);
+    socket.once('close', (): void => {
+      this.#open.delete(socket);
+      connection.request?.sending?.abort();
+    });
+    return connection;
+  }
+
+  #closeStalled(stallMs: number): void {
+    const now = performance.now();
+    for (const [socket, connection] of this.#open) {
+      const moved = bytesMoved(socket);
+      if (moved !== connection.moved || !waitsForClient(socket, connection.request)) {
+        connection.moved = moved;
+        connection.movedAt = now;
+      } else if (now - connection.movedAt >= stallMs) socket.destroy();
+    }
+  }
+}
