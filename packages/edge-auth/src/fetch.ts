@@ -1,6 +1,15 @@
+import type {} from 'hono';
 import { createGuard, DENIAL_HEADERS, type Denial, type MiddlewareOptions } from './guard.ts';
 import type { SignedRequest } from './request.ts';
 import type { Verification } from './verify-plain.ts';
+
+// Where Hono is not installed, TypeScript passes over this in a declaration file.
+declare module 'hono' {
+  interface ContextVariableMap {
+    /** Set by the middleware, except on an exempt path. Only `reportOnly` lets a refusal get this far. */
+    edgeAuth: Verification | undefined;
+  }
+}
 
 /** The part of Hono's context that is used. */
 export interface FetchContext {

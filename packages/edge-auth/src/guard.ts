@@ -15,7 +15,7 @@ export interface MiddlewareOptions<NativeRequest> extends VerifierOptions {
   /** Lets every request through, and reports those that would be refused. */
   reportOnly?: boolean;
   /** Told of each refusal. It cannot change the outcome. With `reportOnly`, it defaults to a warning. */
-  onRefused?: (refusal: Refusal, request: NativeRequest) => unknown;
+  onRefused?(refusal: Refusal, request: NativeRequest): unknown;
 }
 
 export interface Denial {

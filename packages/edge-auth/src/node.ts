@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import { createGuard, DENIAL_HEADERS, type Denial, type MiddlewareOptions } from './guard.ts';
 import { describeIncoming } from './incoming.ts';
@@ -11,33 +12,40 @@ declare module 'node:http' {
   }
 }
 
+declare module 'node:http2' {
+  interface Http2ServerRequest {
+    edgeAuth?: Verification;
+  }
+}
+
+type NodeRequest = IncomingMessage | Http2ServerRequest;
+type NodeResponse = ServerResponse | Http2ServerResponse;
+
 export interface NodeMiddleware {
   /** Calls `next`, never with an error, only if the request may go on. */
-  (request: IncomingMessage, response: ServerResponse, next: () => void): Promise<void>;
+  (request: NodeRequest, response: NodeResponse, next: () => void): Promise<void>;
   /** The same for a server's `upgrade` event, which passes no middleware. */
   upgrade(request: IncomingMessage, socket: Duplex, next: () => void): Promise<void>;
 }
 
 /** Middleware for `node:http`, Connect and Express. It never reads the body. */
-export function edgeAuth(options: MiddlewareOptions<IncomingMessage>): NodeMiddleware {
-  const guard = createGuard(options, describeIncoming);
+export function edgeAuth(options: MiddlewareOptions<NodeRequest>): NodeMiddleware {
+  const guard = createGuard<NodeRequest>(options, describeIncoming);
 
-  async function judge(request: IncomingMessage): Promise<Denial | undefined> {
+  async function judge(request: NodeRequest): Promise<Denial | undefined> {
     const { verification, denial } = await guard(request);
     request.edgeAuth = verification;
     return denial;
   }
 
-  async function middleware(
-    request: IncomingMessage,
-    response: ServerResponse,
-    next: () => void,
-  ): Promise<void> {
+  async function middleware(request: NodeRequest, response: NodeResponse, next: () => void): Promise<void> {
     const denial = await judge(request);
     if (denial === undefined) return next();
     // A timeout may have answered while the replay store was being asked.
     if (response.headersSent) return;
-    response.writeHead(denial.status, headersOf(denial)).end(denial.body);
+    response.statusCode = denial.status;
+    for (const [name, value] of Object.entries(headersOf(denial))) response.setHeader(name, value);
+    response.end(denial.body);
   }
 
   async function upgrade(request: IncomingMessage, socket: Duplex, next: () => void): Promise<void> {
