@@ -1,3 +1,7 @@
 import { library } from '../../tooling/tsup.ts';
 
-export default library({ index: 'src/index.ts', templates: 'src/templates/index.ts' });
+export default library({
+  index: 'src/index.ts',
+  store: 'src/store/index.ts',
+  templates: 'src/templates/index.ts',
+});
