@@ -99,6 +99,10 @@ export class Eviction {
       await removeEntry(this.directory, key);
       total -= size;
     }
-    this.allowance = { bytes: Math.min(this.maxBytes - total, this.maxBytes * SLACK), entries: spareEntries };
+    this.allowance = {
+      bytes: Math.min(this.maxBytes - total, this.maxBytes * SLACK),
+      // Far below the cap, what other processes have added matters less.
+      entries: total < this.maxBytes / 2 && spareEntries > 0 ? entries.length : spareEntries,
+    };
   }
 }
