@@ -1,13 +1,17 @@
 import type { Decision, HeaderEdit } from '@edgeward/interpreter';
 import { ACTION_HEADER, actionOf } from './answers.ts';
-import type { Exchange } from './exchange.ts';
+import { type Exchange, Refusal } from './exchange.ts';
 import { applyEdits, HOP_BY_HOP, setHeader } from './headers.ts';
 import { report } from './logging/report.ts';
 import type { HeaderList } from './platform.ts';
 import type { Admission } from './types.ts';
 
+const DOT_SEGMENT = /^[^?#]*[/\\](?:\.|%2e){1,2}(?:[/\\?#]|$)/i;
+
 /** Hands a request to the application, with what it needs to see the request that the rules judged. */
 export function admit<Body>(exchange: Exchange<Body>, decision: Decision): Admission {
+  // The rules judged `/admin/../a` as `/a`, but a router may already have sent it towards `/admin`.
+  if (DOT_SEGMENT.test(exchange.url)) throw new Refusal(400, 'dot-segment', 'The path has a dot segment');
   return {
     admitted: true,
     target: decision.target as string,

@@ -86,7 +86,7 @@ function createContext<Body>(platform: Platform<Body>, options: GatewayOptions):
     isTrusted: trustTest(options.trustProxy ?? []),
     memoryCounters: createMemoryCounters({ now }),
     shadowCounters: createMemoryCounters({ now }),
-    challenger: new Challenger(challenge, challengeSecret(lookup, challenge.withoutSecret, warn), now),
+    challenger: new Challenger(challenge, challengeSecret(lookup, challenge, warn), now),
     signers: new Map(),
     packageCaches: new WeakMap(),
     warn,

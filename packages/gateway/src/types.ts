@@ -32,6 +32,8 @@ export interface ChallengeOptions {
    * process; `refuse` answers 503, for hosts whose requests do not share memory.
    */
   withoutSecret?: 'random' | 'refuse';
+  /** Stands in for the made-up secret, so that the processes of one server can share one. */
+  fallbackSecret?: string;
 }
 
 /** `error` stands for a request that the rules never decided, such as one met with no rules. */
@@ -99,7 +101,7 @@ export interface GatewayOptions {
 /** A request that the rules let through to the application's own handler. */
 export interface Admission {
   admitted: true;
-  /** The path and query that the application must act on: dot segments resolved, and rewritten. */
+  /** The path and query that the application must act on, after any rewrite. */
   target: string;
   clientIp: string | undefined;
   decision: Decision;

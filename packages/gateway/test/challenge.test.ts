@@ -137,6 +137,11 @@ describe('the secret', () => {
     expect(edge.warnings).toMatchObject([{ code: 'no-challenge-secret' }]);
   });
 
+  it('may be made up once for several processes', async () => {
+    const setup = { secrets: {}, challenge: { difficulty: 6, fallbackSecret: 'shared' } };
+    expect(await passes(site(setup), await earnPass(site(setup)))).toBe(true);
+  });
+
   it('or else only challenged requests are refused', async () => {
     const edge = inMemory([when('path', 'equals', '/login', challenge()), backend({})], {
       challenge: { withoutSecret: 'refuse' },

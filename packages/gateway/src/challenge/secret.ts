@@ -14,7 +14,7 @@ type Lookup = (name: string) => MaybePromise<string | undefined>;
 /** The challenge's own secret, else the Edge-Auth one, else whatever `withoutSecret` says. */
 export function challengeSecret(
   lookup: Lookup,
-  withoutSecret: ChallengeOptions['withoutSecret'],
+  { withoutSecret, fallbackSecret }: ChallengeOptions,
   warn: Warn,
 ): () => MaybePromise<string> {
   if (withoutSecret !== undefined && withoutSecret !== 'random' && withoutSecret !== 'refuse') {
@@ -29,8 +29,8 @@ export function challengeSecret(
       throw new Refusal(503, code, 'Service unavailable');
     }
     if (madeUp === undefined) {
-      madeUp = randomHex(32);
-      warn({ code, message: `Challenge passes hold only in this process, until it stops. ${REMEDY}` });
+      madeUp = fallbackSecret?.trim() || randomHex(32);
+      warn({ code, message: `Challenge passes hold only on this server, until it stops. ${REMEDY}` });
     }
     return madeUp;
   }

@@ -1,0 +1,64 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { type Answer, type Controls, createGuard, type MiddlewareOptions, type Passage } from './guard.ts';
+import { answerIncoming, IncomingRequest, judgeIncoming } from './incoming.ts';
+
+export type { MiddlewareOptions, Passage } from './guard.ts';
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    edgeward: Pick<Controls, 'reload'>;
+  }
+  interface FastifyRequest {
+    /** Set on a request that the rules let through. */
+    readonly edgeward: Passage | undefined;
+  }
+}
+
+function send(request: IncomingRequest, reply: FastifyReply, answer: Answer): void {
+  // Fastify would add a type and redo the framing, so the answer is sent raw, under earlier hooks' headers.
+  for (const [name, value] of Object.entries(reply.hijack().getHeaders())) {
+    if (value !== undefined && !reply.raw.headersSent) reply.raw.setHeader(name, value);
+  }
+  answerIncoming(request, answer);
+}
+
+/** A Fastify plugin that guards the instance it is registered on: `app.register(edgeward, options)`. */
+export async function edgeward(app: FastifyInstance, options: MiddlewareOptions): Promise<void> {
+  const guard = await createGuard(options);
+  const rerouted = new WeakSet<object>();
+  app.addHook('onClose', (): Promise<void> => guard.close());
+  app.decorate('edgeward', { reload: guard.reload });
+  if (!app.hasRequestDecorator('edgeward')) {
+    app.decorateRequest('edgeward', {
+      getter(this: FastifyRequest): Passage | undefined {
+        return Reflect.get(this.raw, 'edgeward');
+      },
+    });
+  }
+
+  app.addHook('onRequest', ({ raw }: FastifyRequest, reply: FastifyReply, done: () => void): void => {
+    if (rerouted.has(raw)) {
+      done();
+      return;
+    }
+    const routedBy = raw.url;
+    const request = new IncomingRequest(raw, reply.raw);
+    const goOn = (): void => {
+      if (raw.url === routedBy) {
+        done();
+        return;
+      }
+      // Fastify picks the route before any hook runs, so a rewritten request starts again.
+      rerouted.add(raw);
+      reply.hijack();
+      app.routing(raw, reply.raw);
+    };
+    judgeIncoming(guard, request, (answer: Answer): void => send(request, reply, answer), goOn);
+  });
+}
+
+// What `fastify-plugin` sets: the hook applies to the instance itself, not to a scope of the plugin's own.
+Object.assign(edgeward, {
+  [Symbol.for('skip-override')]: true,
+  [Symbol.for('fastify.display-name')]: 'edgeward',
+});

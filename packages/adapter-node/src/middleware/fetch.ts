@@ -1,0 +1,78 @@
+import type { IncomingMessage } from 'node:http';
+import type { Admission, Warning } from '@edgeward/gateway';
+import { SetupError } from '../errors.ts';
+import {
+  bodyAlreadyRead,
+  type Controls,
+  createGuard,
+  type MiddlewareOptions,
+  type Passage,
+  passageOf,
+} from './guard.ts';
+import { copyOf, WebRequest } from './web-request.ts';
+import { toHeaders, toResponse, withEdits } from './web-response.ts';
+
+export type { Passage } from './guard.ts';
+
+export interface FetchOptions<Rest extends unknown[] = unknown[]> extends MiddlewareOptions {
+  /** Finds the connection's address, which a `Request` lacks. The default suits `@hono/node-server`. */
+  peerAddress?: (request: Request, ...rest: Rest) => string | undefined;
+}
+
+export type GuardedRequest = Request & { edgeward: Passage };
+
+export interface GuardedFetch<Rest extends unknown[]> extends Controls {
+  (request: Request, ...rest: Rest): Promise<Response>;
+}
+
+const NO_ADDRESS: Warning = {
+  code: 'no-peer-address',
+  message:
+    'A request came with no client address, so address rules cannot match and such clients share one ' +
+    'rate limit. Pass the peerAddress option.',
+};
+
+function admitted(request: WebRequest, admission: Admission): GuardedRequest {
+  const { target, headers } = admission;
+  let { source } = request;
+  if (headers || target !== request.url) {
+    const url = `${request.scheme}://${request.host}${target}`;
+    source = copyOf(source, { url, headers: headers && toHeaders(headers) });
+  }
+  return Object.assign(source, { edgeward: passageOf(admission) });
+}
+
+/**
+ * Guards a function from `Request` to `Response`, such as a Hono app's `fetch`. Further arguments are
+ * passed on. Rejects for a bad option or bad rules.
+ */
+export async function withEdgeward<Rest extends unknown[]>(
+  options: FetchOptions<Rest>,
+  handler: (request: GuardedRequest, ...rest: Rest) => Response | Promise<Response>,
+): Promise<GuardedFetch<Rest>> {
+  if (typeof handler !== 'function') {
+    throw new SetupError('bad-option', 'withEdgeward needs a handler as its second argument.');
+  }
+  const guard = await createGuard(options);
+
+  async function guarded(given: Request, ...rest: Rest): Promise<Response> {
+    const socket = (rest[0] as { incoming?: IncomingMessage } | undefined)?.incoming?.socket;
+    const peer = options.peerAddress ? options.peerAddress(given, ...rest) : socket?.remoteAddress;
+    if (peer === undefined) guard.warnOnce(NO_ADDRESS);
+    if (guard.wantsBody() && given.bodyUsed) return toResponse(bodyAlreadyRead(guard), given.method);
+
+    const request = new WebRequest(given, peer, socket);
+    const result = await guard.intercept(request);
+    if (!('admitted' in result)) return toResponse(result, given.method);
+    let status = 500;
+    try {
+      const response = withEdits(await handler(admitted(request, result), ...rest), result.responseEdits);
+      status = response.status;
+      return response;
+    } finally {
+      result.finish(status);
+    }
+  }
+
+  return Object.assign(guarded, { reload: guard.reload, close: guard.close });
+}

@@ -1,0 +1,130 @@
+import type { Admission, GatewayResponse, MaybePromise, Rules, Warning } from '@edgeward/gateway';
+import type { Program } from '@edgeward/interpreter';
+import type { NodeBody } from '../body.ts';
+import type { HostRequest } from '../engine.ts';
+import { SetupError } from '../errors.ts';
+import { createHost } from '../host.ts';
+import { type HostOptions, warnerFor } from '../options.ts';
+
+export interface MiddlewareOptions extends Omit<HostOptions, 'origin'> {
+  /**
+   * What a backend node means: `proxy` (the default) sends the request there, and `next` hands it to the
+   * application, as `allow` does.
+   */
+  backends?: 'proxy' | 'next';
+  /** `true` answers `/_version` and `/_health`, which otherwise are the application's. */
+  statusRoutes?: boolean;
+}
+
+/** What the application is told of a request that the rules let through. */
+export interface Passage {
+  /** The connection's peer, or the client behind a trusted proxy. */
+  clientIp: string | undefined;
+  nodeId: string;
+  ruleId: string | undefined;
+  /** The backend's name. */
+  backend: string | undefined;
+  score: number | undefined;
+}
+
+export interface Controls {
+  /** Reads rules, secrets and geography again. It rejects if one is bad, and that one stays as it was. */
+  reload(): Promise<void>;
+  /** Stops following the rules file, and closes logs and connections. */
+  close(): Promise<void>;
+}
+
+export type Answer = GatewayResponse<NodeBody>;
+
+export interface Guard extends Controls {
+  intercept(request: HostRequest): MaybePromise<Answer | Admission>;
+  /** Whether the rules in force may read a request's body, or send it to a backend. */
+  wantsBody(): boolean;
+  /** Whether the rules in force may send a request to a backend. */
+  proxies(): boolean;
+  warnOnce(warning: Warning): void;
+  /** For a mistake in the application's set-up: it tells the operator, and refuses the request. */
+  misused(code: string, message: string): Answer;
+}
+
+export function passageOf({ clientIp, decision }: Admission): Passage {
+  const { nodeId, ruleId, backend, score } = decision;
+  return { clientIp, nodeId, ruleId, backend: backend?.name, score };
+}
+
+function review({ backends, needs }: Program, meaning: MiddlewareOptions['backends']): Warning[] {
+  const warnings: Warning[] = [];
+  if (meaning === undefined && backends.length > 0) {
+    warnings.push({
+      code: 'middleware-proxies',
+      message:
+        'Requests that reach a backend node are proxied, and never get to your handlers. If this ' +
+        "application is that backend, pass backends: 'next'; to confirm proxying, pass backends: 'proxy'.",
+    });
+  }
+  if ((needs.cache || needs.packageCache) && (meaning === 'next' || backends.length === 0)) {
+    warnings.push({
+      code: 'middleware-cannot-cache',
+      message:
+        "cache and packageCache nodes do nothing for your own handlers' responses. Remove them, or put " +
+        '`edgeward serve` in front.',
+    });
+  }
+  return warnings;
+}
+
+/** What the middleware of every framework shares. Rejects for a bad option or bad rules. */
+export async function createGuard(options: MiddlewareOptions): Promise<Guard> {
+  const { backends, statusRoutes = false, ...hostOptions } = { ...options };
+  if (backends !== undefined && backends !== 'proxy' && backends !== 'next') {
+    throw new SetupError(
+      'bad-option',
+      `backends must be "proxy" or "next", not ${JSON.stringify(backends)}.`,
+    );
+  }
+  const { gateway, reload, close } = await createHost({ ...hostOptions, statusRoutes });
+  const interception = { admitForwards: backends === 'next' };
+  const warn = warnerFor(options);
+  const said = new Set<string>();
+  let reviewed: Rules | undefined;
+
+  function warnOnce(warning: Warning): void {
+    if (!said.has(warning.code)) warn(warning);
+    said.add(warning.code);
+  }
+
+  function program(): Program {
+    const rules = gateway.rules as Rules;
+    if (rules !== reviewed) review(rules.program, backends).forEach(warnOnce);
+    reviewed = rules;
+    return rules.program;
+  }
+
+  const proxies = (): boolean => backends !== 'next' && program().backends.length > 0;
+
+  program();
+  return {
+    reload,
+    close,
+    warnOnce,
+    intercept(request: HostRequest): MaybePromise<Answer | Admission> {
+      program();
+      return gateway.intercept(request, interception);
+    },
+    proxies,
+    wantsBody: (): boolean => program().needs.body || proxies(),
+    misused(code: string, message: string): Answer {
+      warnOnce({ code, message: `A request got 500. ${message}` });
+      const body = 'Internal error';
+      const headers = ['cache-control', 'no-store', 'content-type', 'text/plain; charset=utf-8'];
+      return { status: 500, headers: [...headers, 'content-length', `${body.length}`], body };
+    },
+  };
+}
+
+export function bodyAlreadyRead(guard: Guard): Answer {
+  return guard.misused(
+    'body-already-read',
+    'The rules need its body, but something had already read it. Put Edgeward before every body parser.',
+  );
+}

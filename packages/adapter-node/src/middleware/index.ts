@@ -1,0 +1,57 @@
+import { type IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { ignore } from '../body.ts';
+import { takeOver } from '../inbound/take-over.ts';
+import { type Answer, type Controls, createGuard, type MiddlewareOptions, type Passage } from './guard.ts';
+import { answerIncoming, IncomingRequest, judgeIncoming } from './incoming.ts';
+
+export type { MiddlewareOptions, Passage } from './guard.ts';
+
+declare module 'node:http' {
+  interface IncomingMessage {
+    /** Set on a request that the rules let through. */
+    edgeward?: Passage;
+  }
+}
+
+export interface NodeMiddleware extends Controls {
+  /** Calls `next`, never with an error, only if the request may go on. */
+  (request: IncomingMessage, response: ServerResponse, next: () => void): void;
+  /** The same for a server's `upgrade` event, which passes no middleware. */
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer, next: () => void): void;
+}
+
+/** Middleware for `node:http`, Connect and Express. Rejects for a bad option or bad rules. */
+export async function edgeward(options: MiddlewareOptions): Promise<NodeMiddleware> {
+  const guard = await createGuard(options);
+  /** A request that meets the middleware twice, on an app and then on a router, counts once. */
+  const judged = Symbol('judged');
+
+  function middleware(message: IncomingMessage, response: ServerResponse, next: () => void): void {
+    if (judged in message) {
+      next();
+      return;
+    }
+    Reflect.set(message, judged, true);
+    const request = new IncomingRequest(message, response);
+    judgeIncoming(guard, request, (answer: Answer): void => answerIncoming(request, answer), next);
+  }
+
+  function upgrade(message: IncomingMessage, socket: Duplex, head: Buffer, next: () => void): void {
+    const request = new IncomingRequest(message, new ServerResponse(message), true);
+    request.upgrade = true;
+    // Node reads no body here: whatever follows the head belongs to the new protocol.
+    const unreadable = request.body !== undefined;
+    // It also hands the socket over with no error listener, so a reset would end the process.
+    socket.on('error', ignore).once('close', (): void => request.sending?.abort());
+    const answer = (made: Answer): void => {
+      takeOver(socket as Socket, head, request.response);
+      answerIncoming(request, made);
+    };
+    if (unreadable) answer({ status: 400, headers: ['content-length', '0'], body: undefined });
+    else judgeIncoming(guard, request, answer, (): void => void (socket.destroyed || next()));
+  }
+
+  return Object.assign(middleware, { upgrade, reload: guard.reload, close: guard.close });
+}
