@@ -62,7 +62,8 @@ export type TimeUnit = 'seconds' | 'minutes' | 'hours' | 'days';
 export type TlsVersion = '1.0' | '1.1' | '1.2' | '1.3';
 
 export interface BackendData {
-  name: string;
+  /** Defaults to the node's id. */
+  name?: string;
   host: string;
   port?: number;
   useTLS?: boolean;
@@ -97,6 +98,7 @@ export interface BackendData {
 /** A backend ready to connect to: a bare host (IPv6 without brackets), defaults filled in. */
 export interface Backend extends BackendData {
   nodeId: string;
+  name: string;
   port: number;
   useTLS: boolean;
   verifyCertificate: boolean;

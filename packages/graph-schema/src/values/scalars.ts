@@ -1,0 +1,42 @@
+import { resolveField } from '../tables/fields.ts';
+import { OPERATORS, resolveOperator } from '../tables/operators.ts';
+import type { Condition, Scalar } from '../types.ts';
+
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/;
+
+/** `NaN` for anything but a decimal number, so that every comparison with it is false. */
+export function parseDecimal(value: Scalar): number {
+  if (typeof value === 'number') return value;
+  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
+}
+
+/** An array, or text split on commas and line ends; trimmed, with blanks dropped. */
+export function splitList(value: Scalar | readonly Scalar[]): string[] {
+  const entries: string[] = [];
+  for (const entry of typeof value === 'object' ? value : String(value).split(/[,\r\n]/)) {
+    const text = String(entry).trim();
+    if (text !== '') entries.push(text);
+  }
+  return entries;
+}
+
+/** Whether a condition compares addresses rather than text. */
+export function comparesAddresses({ field, operator }: Pick<Condition, 'field' | 'operator'>): boolean {
+  const name = resolveOperator(operator);
+  const positive = OPERATORS[name].negates ?? name;
+  if (positive !== 'equals' && positive !== 'in') return positive === 'inCidr';
+  const ref = resolveField(field);
+  return ref.kind === 'field' && ref.spec.type === 'address';
+}
+
+/** What a valid condition compares with. It holds if any of them matches. */
+export function valuesOf(condition: Condition): string[] {
+  const { takes } = OPERATORS[resolveOperator(condition.operator)];
+  const { value = '' } = condition;
+  if (takes === 'nothing') return [];
+  if (takes === 'list' || comparesAddresses(condition)) return splitList(value);
+  // A blank entry in an array of prefixes would match everything.
+  return Array.isArray(value)
+    ? value.map(String).filter((text: string): boolean => text !== '')
+    : [String(value)];
+}
