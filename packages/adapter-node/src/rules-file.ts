@@ -15,6 +15,7 @@ import { type FileIssue, fileIssue, megabytes } from './files/issue.ts';
 import { type InlinedLists, inlineListFiles } from './files/list-files.ts';
 import { readBounded } from './files/read-bounded.ts';
 
+export { parseListText } from './files/list-text.ts';
 export type { FileIssue, InlinedLists };
 export { inlineListFiles };
 
@@ -26,6 +27,8 @@ export interface RulesFile {
   files: string[];
 }
 
+type PositionsOf = (paths: readonly Issue['path'][]) => ReturnType<typeof locatePaths>;
+
 export interface RulesInspection {
   /** Absent if any issue is an error. */
   graph?: Graph;
@@ -35,23 +38,23 @@ export interface RulesInspection {
   files: string[];
   /** Adds the file, line and column to issues found later in the same graph. */
   locate(issues: readonly Issue[]): FileIssue[];
+  /** Where paths such as `['tests', 2]` are in the rules file. */
+  positionsOf: PositionsOf;
 }
 
 function locateIssues(
   issues: readonly FileIssue[],
-  rules: { file: string; bytes: Uint8Array },
+  file: string,
+  positionsOf: PositionsOf,
   lists: InlinedLists['sources'],
 ): FileIssue[] {
   if (issues.length === 0) return [];
-  const positions = locatePaths(
-    decodeText(rules.bytes),
-    issues.map(({ path }) => path),
-  );
+  const positions = positionsOf(issues.map(({ path }) => path));
   return issues.map((issue, at): FileIssue => {
     if (issue.file !== undefined) return issue;
     const [section, name, index] = issue.path;
     const list = section === 'lists' && typeof index === 'number' ? lists.get(String(name)) : undefined;
-    if (list === undefined) return { ...issue, file: rules.file, ...positions[at] };
+    if (list === undefined) return { ...issue, file, ...positions[at] };
     // Hosts often show the message alone, and an index is no help in a file with comments.
     const line = list.lines[Number(index)];
     return {
@@ -76,7 +79,7 @@ export async function inspectRulesFile(
   });
   const refused = (issues: readonly Issue[]): RulesInspection => {
     const locate = (found: readonly Issue[]): FileIssue[] => found.map((issue) => ({ ...issue, file: path }));
-    return { issues: locate(issues), files: [path], locate };
+    return { issues: locate(issues), files: [path], locate, positionsOf: () => [] };
   };
   if (bytes === undefined) {
     const cause = `The rules file is larger than ${megabytes(LIMITS.documentBytes)}.`;
@@ -92,14 +95,16 @@ export async function inspectRulesFile(
   }
   const lists = await inlineListFiles(written, dirname(path));
   const { graph, issues } = inspectGraph(lists.document);
+  const positionsOf: PositionsOf = (paths) => locatePaths(decodeText(bytes), paths);
   const locate = (found: readonly Issue[]): FileIssue[] =>
-    locateIssues(found, { file: path, bytes }, lists.sources);
+    locateIssues(found, path, positionsOf, lists.sources);
   return {
     graph: lists.issues.some(({ severity }) => severity === 'error') ? undefined : graph,
     document: written,
     issues: locate([...lists.issues, ...issues]),
     files: [...new Set([path, ...[...lists.sources.values()].map(({ file }) => file)])],
     locate,
+    positionsOf,
   };
 }
 

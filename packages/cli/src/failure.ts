@@ -7,7 +7,7 @@ import { notify, printJson, styled } from './output.ts';
 const USAGE_CODES: ReadonlySet<unknown> = new Set(['bad-option', 'unreadable-file']);
 
 // Library errors are known by name, so that starting the command loads no library.
-export function issuesOf(error: unknown): readonly FileIssue[] | undefined {
+function issuesOf(error: unknown): readonly FileIssue[] | undefined {
   if (!(error instanceof Error) || error.name !== 'GraphError') return undefined;
   return (error as Error & { issues: readonly FileIssue[] }).issues;
 }
@@ -26,7 +26,8 @@ function isBug(error: unknown): error is Error {
 /** Says why a command failed, and returns its exit status. With `json`, a script is told as well. */
 export function reportFailure(error: unknown, json: boolean): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof CommandError && error.message === '') return 1;
+  const status = isUsageError(error) ? 2 : 1;
+  if ((error instanceof CommandError || error instanceof UsageError) && error.message === '') return status;
 
   const issues = issuesOf(error);
   if (issues) printIssues(issues);
@@ -38,5 +39,5 @@ export function reportFailure(error: unknown, json: boolean): number {
     for (const line of rest) notify('  ', line);
   }
   if (json) printJson({ ok: false, error: messageOf(error), issues });
-  return isUsageError(error) ? 2 : 1;
+  return status;
 }
