@@ -2,17 +2,16 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Plugin } from 'vite';
 
-/** Resolves `@edgeward/*` to source, as `tsconfig.base.json` does, so nothing has to be built first. */
+/** The source file of `@edgeward/NAME[/entry]`, found as `tsconfig.base.json` finds it. */
+export function sourceOf(specifier: string): string | undefined {
+  const [, name, entry = 'index'] = /^@edgeward\/([^/]+)(?:\/(.+))?$/.exec(specifier) ?? [];
+  if (name === undefined) return undefined;
+  return [`${entry}.ts`, `${entry}/index.ts`]
+    .map((file) => fileURLToPath(new URL(`../packages/${name}/src/${file}`, import.meta.url)))
+    .find((file) => existsSync(file));
+}
+
+/** Resolves `@edgeward/*` to source, so nothing has to be built first. */
 export function sourceAliases(): Plugin {
-  return {
-    name: 'edgeward-source',
-    enforce: 'pre',
-    resolveId(specifier: string): string | undefined {
-      const [, name, entry = 'index'] = /^@edgeward\/([^/]+)(?:\/(.+))?$/.exec(specifier) ?? [];
-      if (name === undefined) return undefined;
-      return [`${entry}.ts`, `${entry}/index.ts`]
-        .map((file) => fileURLToPath(new URL(`../packages/${name}/src/${file}`, import.meta.url)))
-        .find((file) => existsSync(file));
-    },
-  };
+  return { name: 'edgeward-source', enforce: 'pre', resolveId: sourceOf };
 }

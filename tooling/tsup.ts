@@ -1,7 +1,11 @@
+import { writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import type { Options } from 'tsup';
+import { licenceNotices } from './licence-notices.mjs';
 
 /** Build settings shared by every library: ESM, CommonJS and types for each entry. */
 export function library(entry: Record<string, string>, overrides: Options = {}): Options {
+  const inputs = new Set<string>();
   return {
     entry,
     format: ['esm', 'cjs'],
@@ -13,6 +17,23 @@ export function library(entry: Record<string, string>, overrides: Options = {}):
     // The base tsconfig maps siblings to their source; a published package imports them instead.
     external: [/^@edgeward\//],
     dts: { compilerOptions: { paths: {} } },
+    esbuildOptions(options): void {
+      // A UMD build hides its imports from the bundler.
+      options.mainFields = ['module', 'main'];
+    },
+    esbuildPlugins: [
+      {
+        name: 'collect-inputs',
+        setup: (build): void =>
+          build.onEnd(({ metafile }): void => {
+            for (const file of Object.keys(metafile?.inputs ?? {})) inputs.add(resolve(file));
+          }),
+      },
+    ],
+    async onSuccess(): Promise<void> {
+      const notices = licenceNotices('This package', inputs);
+      if (notices) await writeFile(join(overrides.outDir ?? 'dist', 'licences.txt'), notices);
+    },
     ...overrides,
   };
 }

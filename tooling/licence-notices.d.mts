@@ -1,0 +1,1 @@
+export function licenceNotices(product: string, files: Iterable<string>): string | undefined;
