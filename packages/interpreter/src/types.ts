@@ -52,6 +52,13 @@ export interface EvaluateOptions<Counters = RateCounters> {
   /** The client has already passed a challenge. */
   challengePassed?: boolean;
   trace?: boolean;
+  /** From `program.createTally()`: counts the outputs that this request takes. */
+  tally?: Tally;
+}
+
+export interface Tally {
+  /** How often each output of each node was taken, with those never taken too. */
+  edges(): { nodeId: string; output: string; count: number }[];
 }
 
 export interface HeaderEdit {
@@ -153,6 +160,8 @@ export interface Program {
   ): Decision | Promise<Decision>;
   /** Goes on along the `error` edge of a `resumable` decision, with the same options and effects. */
   resume(decision: Decision): Decision | Promise<Decision>;
+  /** A count of the outputs taken over many requests, at far less cost than their traces. */
+  createTally(): Tally;
 }
 
 export interface Pattern {
@@ -171,7 +180,7 @@ export interface CompileOptions {
   regexEngine?: RegexEngine;
   /** Skips validation. Only for a graph exactly as `parseGraph` or `readGraph` returned it. */
   validated?: boolean;
-  /** Puts off compiling each pattern until a request needs it, for hosts with a start-up budget. */
+  /** Puts off compiling each pattern and list until a request needs it, for hosts with a start-up budget. */
   lazy?: boolean;
   /** `false` walks every rule instead of indexing them: a quicker start and slower requests. */
   optimize?: boolean;

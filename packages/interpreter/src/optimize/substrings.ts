@@ -1,0 +1,90 @@
+import { type Postings, ROOT, Trie } from './trie.ts';
+
+const ASCII = 128;
+/** The shallowest states, where a scan spends nearly all its time, get a full row of transitions. */
+const DENSE_CELLS = 1 << 17;
+const LONG_S = 0x17f;
+const KELVIN = 0x212a;
+
+/** Folds case as far as a pattern's literals need. It only widens the search, so exact keys bear it too. */
+function foldCode(code: number): number {
+  if (code >= 65 && code <= 90) return code + 32;
+  return code === LONG_S ? 115 : code === KELVIN ? 107 : code;
+}
+
+export function foldKey(key: string): string {
+  return key.replace(/[A-Z\u017f\u212a]/g, (letter: string): string => {
+    return String.fromCharCode(foldCode(letter.charCodeAt(0)));
+  });
+}
+
+/** Finds every key that a text contains in one pass (Aho and Corasick). Keys are folded, and not empty. */
+export class Substrings {
+  private readonly trie: Trie;
+  /** The state of the longest proper suffix that is also in the trie. */
+  private readonly fallback: Int32Array;
+  /** The nearest state with postings among a state and its fallbacks. */
+  private readonly ending: Int32Array;
+  /** The scan in which a state's postings were last reported. */
+  private readonly reported: Float64Array;
+  private scans = 0;
+  /** The column of each ASCII character; 0 for those in no key. */
+  private readonly columns = new Uint8Array(ASCII);
+  private readonly width: number;
+  private readonly dense: Int32Array;
+  private denseStates = 0;
+
+  constructor(keys: ReadonlyMap<string, Postings>) {
+    this.trie = new Trie(keys);
+    const { parents, codes, postings } = this.trie;
+    const alphabet = [...new Set(codes.slice(1))].filter((code: number): boolean => code < ASCII);
+    for (let code = 0; code < ASCII; code++) this.columns[code] = alphabet.indexOf(foldCode(code)) + 1;
+    this.width = alphabet.length + 1;
+    this.fallback = new Int32Array(codes.length);
+    this.ending = new Int32Array(codes.length);
+    this.reported = new Float64Array(codes.length);
+    const rows = Math.min(codes.length, Math.floor(DENSE_CELLS / this.width));
+    this.dense = new Int32Array(rows * this.width);
+
+    for (let state = 0; state < codes.length; state++) {
+      const parent = parents[state] as number;
+      const fallback =
+        parent === ROOT ? ROOT : this.next(this.fallback[parent] as number, codes[state] as number);
+      this.fallback[state] = fallback;
+      this.ending[state] = postings[state] ? state : (this.ending[fallback] as number);
+      if (state >= rows) continue;
+      for (let column = 1; column < this.width; column++) {
+        this.dense[state * this.width + column] = this.next(state, alphabet[column - 1] as number);
+      }
+      this.denseStates = state + 1;
+    }
+  }
+
+  collect(text: string, found: Postings[]): void {
+    const { dense, columns, width, denseStates, ending, reported } = this;
+    const scan = ++this.scans;
+    let state = ROOT;
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      state =
+        code < ASCII && state < denseStates
+          ? (dense[state * width + (columns[code] as number)] as number)
+          : this.next(state, foldCode(code));
+      for (let end = ending[state] as number; end !== ROOT && reported[end] !== scan; ) {
+        reported[end] = scan;
+        found.push(this.trie.postings[end] as Postings);
+        end = ending[this.fallback[end] as number] as number;
+      }
+    }
+  }
+
+  private next(from: number, code: number): number {
+    for (let state = from; ; state = this.fallback[state] as number) {
+      if (code < ASCII && state < this.denseStates) {
+        return this.dense[state * this.width + (this.columns[code] as number)] as number;
+      }
+      const child = this.trie.child(state, code);
+      if (child !== ROOT || state === ROOT) return child;
+    }
+  }
+}

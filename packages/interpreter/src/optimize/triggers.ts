@@ -1,0 +1,111 @@
+import type { Reading } from '../request/readings.ts';
+import type { Clause } from '../rules/clauses.ts';
+import { requiredLiterals } from '../rules/literals.ts';
+import type { Rule, Test } from '../rules/rule.ts';
+import type { OutputIndex } from '../walk.ts';
+import { foldKey } from './substrings.ts';
+
+export type TriggerKind = 'equals' | 'startsWith' | 'endsWith' | 'contains' | 'inCidr';
+
+/** Something that an index can look up: a reading that matches one of `keys`. */
+export interface Trigger {
+  reading: Reading;
+  kind: TriggerKind;
+  keys: readonly string[];
+}
+
+/** A rule takes its `usual` output unless a trigger fires, in each of `choices`. Any one choice will do. */
+export interface Guard {
+  usual: OutputIndex;
+  choices: Trigger[][];
+}
+
+const TRUE = 0;
+const FALSE = 1;
+/** A larger set answers as quickly by itself. A named list is held lower, as many rules may share it. */
+const MOST_INLINE_KEYS = 1024;
+const MOST_LIST_KEYS = 64;
+/** A longer key is indexed by a part, which bounds a trie's depth. */
+const LONGEST_KEY = 96;
+
+/** Gives `undefined` for a rule that has to be run to be known. */
+export function guardOf({ logic, tests }: Rule): Guard | undefined {
+  // Every rule is a conjunction, or the opposite of one: OR and NOT are about all tests failing.
+  const whenAllHold = logic === 'OR' ? FALSE : TRUE;
+  const needsMatch = (test: Test): boolean => test.negated !== (logic === 'AND');
+  const needed = tests.filter(needsMatch);
+  const choices = needed.map(triggersOf).filter((triggers?: Trigger[]): triggers is Trigger[] => !!triggers);
+  if (choices.length > 0) return { usual: 1 - whenAllHold, choices };
+  if (needed.length > 0) return undefined;
+  // All hold unless one of them finds a match.
+  const each = tests.map(triggersOf);
+  return each.includes(undefined) ? undefined : { usual: whenAllHold, choices: [each.flat() as Trigger[]] };
+}
+
+/** One of these fires whenever a clause of the test matches. */
+function triggersOf({ clauses, list }: Test): Trigger[] | undefined {
+  const triggers = clauses.map((clause: Clause): Trigger | undefined =>
+    triggerOf(clause, list === undefined ? MOST_INLINE_KEYS : MOST_LIST_KEYS),
+  );
+  return triggers.includes(undefined) ? undefined : (triggers as Trigger[]);
+}
+
+function triggerOf({ reading, kind, values }: Clause, mostKeys: number): Trigger | undefined {
+  switch (kind) {
+    case 'equals':
+    case 'inCidr':
+      return values.length > mostKeys ? undefined : { reading, kind, keys: values };
+    case 'startsWith':
+      return { reading, kind, keys: values.map((value: string): string => value.slice(0, LONGEST_KEY)) };
+    case 'endsWith':
+      return { reading, kind, keys: values.map((value: string): string => value.slice(-LONGEST_KEY)) };
+    case 'contains':
+      return values.includes('') ? undefined : substrings(reading, values);
+    case 'matches': {
+      const literals = values.map(requiredLiterals);
+      return literals.includes(undefined) ? undefined : substrings(reading, literals.flat() as string[]);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function substrings(reading: Reading, texts: readonly string[]): Trigger {
+  return {
+    reading,
+    kind: 'contains',
+    keys: texts.map((text: string): string => foldKey(text.slice(0, LONGEST_KEY))),
+  };
+}
+
+/** For each guard, the choice least likely to fire: the one whose keys are rare, and shared by few rules. */
+export function chooseTriggers(guards: readonly (Guard | undefined)[]): (Trigger[] | undefined)[] {
+  const uses = new Map<Reading, Map<string, number>>();
+  for (const guard of guards) {
+    for (const { reading, keys } of guard?.choices.flat() ?? []) {
+      const counts = uses.get(reading) ?? new Map<string, number>();
+      uses.set(reading, counts);
+      for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+    }
+  }
+  const costOf = (triggers: Trigger[]): number => {
+    let cost = 0;
+    for (const trigger of triggers) {
+      const counts = uses.get(trigger.reading);
+      for (const key of trigger.keys) cost += (counts?.get(key) ?? 1) * likelihood(trigger, key);
+    }
+    return cost;
+  };
+  return guards.map((guard: Guard | undefined): Trigger[] | undefined => {
+    if (guard === undefined || guard.choices.length === 1) return guard?.choices[0];
+    const costs = guard.choices.map(costOf);
+    return guard.choices[costs.indexOf(Math.min(...costs))];
+  });
+}
+
+/** A rough weight: most requests have one of a few methods, and a fact costs a look-up besides. */
+function likelihood({ reading: { ref }, kind }: Trigger, key: string): number {
+  const spec = ref.kind === 'field' ? ref.spec : undefined;
+  if (spec?.source === 'fact' || (spec && (ref.name === 'method' || ref.name === 'scheme'))) return 20;
+  return kind !== 'equals' && key.length < 3 ? 20 : 1;
+}

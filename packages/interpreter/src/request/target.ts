@@ -1,0 +1,70 @@
+import { encodeUnprintable, percentDecode } from './percent.ts';
+
+/** A request's URL, taken apart. */
+export interface Target {
+  /** Both are set only for an absolute URL. */
+  scheme: string | undefined;
+  authority: string | undefined;
+  /** As sent. */
+  rawPath: string;
+  /** As sent, with its `?`; or empty. */
+  query: string;
+  /** What rules see: decoded once, with dot segments resolved and repeated slashes merged. */
+  path: string;
+  /** What the backend gets: as sent, with only its dot segments resolved. */
+  sentPath: string;
+}
+
+export const AMBIGUOUS_PATH = 'Bad Request: the path is malformed or ambiguous';
+
+const ABSOLUTE = /^([a-z][a-z\d+.-]{0,30}):\/\/([^/\\?#]*)/i;
+/** Anything that makes the three forms of a path differ. */
+const NEEDS_CLEANING = /[^!-$&-[\]-~]|\/[./]/;
+const DOT_SEGMENT = /^(?:\.|%2e)(\.|%2e)?$/i;
+/** After decoding: a dot segment that only some servers would see, or a NUL. */
+const AMBIGUOUS = /[/\\]\.\.?(?:[/\\;]|$)|\0/;
+
+/** Gives `undefined` for a URL that is none, or whose path servers would disagree on. */
+export function normalizeTarget(url: string): Target | undefined {
+  let scheme: string | undefined;
+  let authority: string | undefined;
+  let rest = url;
+  if (!url.startsWith('/') && url !== '*') {
+    const match = ABSOLUTE.exec(url);
+    if (match === null) return undefined;
+    scheme = match[1]?.toLowerCase();
+    authority = match[2]?.slice(match[2].lastIndexOf('@') + 1);
+    rest = url.slice(match[0].length);
+    if (!rest.startsWith('/')) rest = `/${rest}`;
+  }
+  const hash = rest.indexOf('#');
+  if (hash >= 0) rest = rest.slice(0, hash);
+  const mark = rest.indexOf('?');
+  const rawPath = mark < 0 ? rest : rest.slice(0, mark);
+  const query = mark < 0 ? '' : rest.slice(mark);
+  if (!NEEDS_CLEANING.test(rawPath))
+    return { scheme, authority, rawPath, query, path: rawPath, sentPath: rawPath };
+
+  const resolved = resolveDots(rawPath);
+  const decoded = percentDecode(resolved);
+  if (isAmbiguous(decoded)) return undefined;
+  const path = decoded.replace(/[/\\]+/g, '/');
+  return { scheme, authority, rawPath, query, path, sentPath: encodeUnprintable(resolved) };
+}
+
+export function isAmbiguous(decodedPath: string): boolean {
+  return AMBIGUOUS.test(decodedPath);
+}
+
+function resolveDots(path: string): string {
+  const kept: string[] = [];
+  const segments = path.split('/');
+  for (let at = 1; at < segments.length; at++) {
+    const segment = segments[at] as string;
+    const dots = DOT_SEGMENT.exec(segment);
+    if (dots?.[1]) kept.pop();
+    if (dots === null) kept.push(segment);
+    else if (at === segments.length - 1) kept.push('');
+  }
+  return `/${kept.join('/')}`;
+}

@@ -1,0 +1,138 @@
+import { type Address, formatAddress, LIMITS, parseAddress } from '@edgeward/graph-schema';
+import type { HeaderLookup, RequestInput } from '../types.ts';
+import { formDecode } from './percent.ts';
+import type { Target } from './target.ts';
+
+/** A field's value. It is an array only when a parameter or a cookie is repeated. */
+export type Value = string | readonly string[];
+
+type HeaderObject = Record<string, string | string[] | undefined>;
+
+/** One request as rules see it. Each part is worked out when first asked for. */
+export class RequestView {
+  /** Fields already read, by their reading's slot. */
+  readonly values: (Value | undefined)[] = [];
+  variables: Map<string, Value> | undefined = undefined;
+  private headersInLowerCase: Map<string, string> | undefined = undefined;
+  private parameters: Map<string, string[]> | undefined = undefined;
+  private cookies: Map<string, string[]> | undefined = undefined;
+  private inspectedBody: { text: string; truncated: boolean } | undefined = undefined;
+  private lastAddressText = '';
+  private lastAddress: Address | undefined = undefined;
+
+  constructor(
+    readonly input: RequestInput,
+    readonly target: Target,
+  ) {}
+
+  /** `name` is in lower case. */
+  header(name: string): string {
+    const { headers } = this.input;
+    if (headers === undefined || headers === null) return '';
+    if (typeof headers.get === 'function') return (headers as HeaderLookup).get(name) ?? '';
+    const value = (headers as HeaderObject)[name];
+    if (typeof value === 'string') return value;
+    this.headersInLowerCase ??= lowerCaseNames(headers as HeaderObject);
+    return this.headersInLowerCase.get(name) ?? '';
+  }
+
+  scheme(): string {
+    return this.target.scheme ?? this.input.scheme?.toLowerCase() ?? 'http';
+  }
+
+  /** In lower case, with no final dot. The port is the scheme's own if none was sent. */
+  host(): { name: string; port: string } {
+    const authority = (this.target.authority ?? this.header('host')).trim().toLowerCase();
+    const colon = authority.lastIndexOf(':');
+    const hasPort = colon > authority.lastIndexOf(']');
+    const name = hasPort ? authority.slice(0, colon) : authority;
+    const port = hasPort ? authority.slice(colon + 1).replace(/^0+/, '') : '';
+    return {
+      name: name.endsWith('.') ? name.slice(0, -1) : name,
+      port: port || (this.scheme() === 'https' ? '443' : '80'),
+    };
+  }
+
+  /** In its canonical spelling. */
+  clientIp(): string {
+    const text = this.input.clientIp ?? '';
+    const address = text.includes(':') ? this.address(text) : undefined;
+    if (address === undefined) return text;
+    this.lastAddressText = formatAddress(address);
+    return this.lastAddressText;
+  }
+
+  /** Many rules ask about the same address in turn, so the last is remembered. */
+  address(text: string): Address | undefined {
+    if (text !== this.lastAddressText) {
+      this.lastAddressText = text;
+      this.lastAddress = parseAddress(text);
+    }
+    return this.lastAddress;
+  }
+
+  parameter(name: string): Value {
+    this.parameters ??= parsePairs(this.target.query.slice(1), '&', formDecode);
+    return oneOrMany(this.parameters.get(name));
+  }
+
+  cookie(name: string): Value {
+    this.cookies ??= parsePairs(this.header('cookie'), ';', unquote);
+    return oneOrMany(this.cookies.get(name));
+  }
+
+  fact(name: string): string {
+    const { facts } = this.input;
+    const given = typeof facts === 'function' ? facts(name) : facts?.[name];
+    return String((typeof given === 'function' ? given() : given) ?? '');
+  }
+
+  body(): { text: string; truncated: boolean } {
+    this.inspectedBody ??= inspect(this.input.body ?? '');
+    return this.inspectedBody;
+  }
+}
+
+function lowerCaseNames(headers: HeaderObject): Map<string, string> {
+  const lowered = new Map<string, string>();
+  for (const key of Object.keys(headers)) {
+    const name = key.toLowerCase();
+    const value = headers[key];
+    if (value === undefined || value === null) continue;
+    const separator = name === 'cookie' ? '; ' : ', ';
+    const text = Array.isArray(value) ? value.join(separator) : String(value);
+    const earlier = lowered.get(name);
+    lowered.set(name, earlier === undefined ? text : earlier + separator + text);
+  }
+  return lowered;
+}
+
+function parsePairs(
+  text: string,
+  separator: string,
+  decode: (part: string) => string,
+): Map<string, string[]> {
+  const pairs = new Map<string, string[]>();
+  for (const pair of text.split(separator)) {
+    const equals = pair.indexOf('=');
+    const name = decode(equals < 0 ? pair : pair.slice(0, equals));
+    const value = equals < 0 ? '' : decode(pair.slice(equals + 1));
+    if (!pairs.get(name)?.push(value)) pairs.set(name, [value]);
+  }
+  return pairs;
+}
+
+function unquote(part: string): string {
+  const text = part.trim();
+  return text.length > 1 && text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1) : text;
+}
+
+function oneOrMany(values: string[] = []): Value {
+  return values.length > 1 ? values : (values[0] ?? '');
+}
+
+function inspect(body: string | Uint8Array): { text: string; truncated: boolean } {
+  const limit = LIMITS.inspectedBodyBytes;
+  const bytes = typeof body === 'string' ? new TextEncoder().encode(body.slice(0, limit + 1)) : body;
+  return { text: new TextDecoder().decode(bytes.subarray(0, limit)), truncated: bytes.length > limit };
+}

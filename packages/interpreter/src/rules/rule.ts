@@ -1,0 +1,68 @@
+import {
+  type Condition,
+  comparesAddresses,
+  type GraphNode,
+  type NodeOf,
+  OPERATORS,
+  type Operator,
+  resolveOperator,
+  splitList,
+  valuesOf,
+} from '@edgeward/graph-schema';
+import type { Reading } from '../request/readings.ts';
+import { type Clause, type ClauseKind, clausesOf } from './clauses.ts';
+import type { Scope } from './scope.ts';
+
+/** A condition. It holds if any clause does; or, when negated, if none does. */
+export interface Test {
+  readonly negated: boolean;
+  readonly clauses: readonly Clause[];
+  readonly field: Reading;
+  readonly source: Condition;
+  readonly operator: Operator;
+  /** The name of the list that it looks in. */
+  readonly list: string | undefined;
+}
+
+/** What a node with no side effects tests. The walk, the index and the analysis all start from this. */
+export interface Rule {
+  readonly logic: 'AND' | 'OR' | 'NOT';
+  readonly tests: readonly Test[];
+}
+
+export type RuleNode = NodeOf<'condition'> | NodeOf<'ruleGroup'> | NodeOf<'listLookup'>;
+
+export function isRuleNode(node: GraphNode): node is RuleNode {
+  return node.type === 'condition' || node.type === 'ruleGroup' || node.type === 'listLookup';
+}
+
+export function ruleOf(node: RuleNode, scope: Scope): Rule {
+  const test = (condition: Condition): Test => testOf(condition, node.id, scope);
+  if (node.type === 'condition') return { logic: 'AND', tests: [test(node.data)] };
+  if (node.type === 'listLookup') {
+    return {
+      logic: 'AND',
+      tests: [testOf({ ...node.data, operator: 'in' }, node.id, scope, node.data.listType)],
+    };
+  }
+  const { logic = 'AND', conditions } = node.data;
+  // An empty group matches, whatever its logic.
+  return { logic: conditions.length === 0 ? 'AND' : logic, tests: conditions.map(test) };
+}
+
+function testOf(source: Condition, nodeId: string, scope: Scope, list?: string): Test {
+  const operator = resolveOperator(source.operator);
+  const { negates } = OPERATORS[operator];
+  const positive = negates ?? operator;
+  const kind = comparesAddresses(source) ? 'inCidr' : positive === 'in' ? 'equals' : (positive as ClauseKind);
+  const field = scope.field(nodeId, source.field, source.headerName);
+  const ignoreCase = source.caseSensitive === false;
+  const listKey = list === undefined ? undefined : JSON.stringify([list, field.key, ignoreCase]);
+  let clauses = listKey === undefined ? undefined : scope.listClauses.get(listKey);
+  if (clauses === undefined) {
+    const values = list === undefined ? valuesOf(source) : splitList(scope.graph.lists?.[list] ?? []);
+    clauses = clausesOf({ reading: field, kind, values, ignoreCase }, scope.readings);
+    if (listKey !== undefined) scope.listClauses.set(listKey, clauses);
+  }
+  return { negated: negates !== undefined, clauses, field, source, operator, list };
+}

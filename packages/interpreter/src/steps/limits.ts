@@ -1,0 +1,65 @@
+import { formatAddress, type NodeOf } from '@edgeward/graph-schema';
+import { type Reading, readOne } from '../request/readings.ts';
+import type { RateLimitResult } from '../types.ts';
+import type { Act, OutputIndex, Walk } from '../walk.ts';
+import type { Context } from './context.ts';
+
+const OK = 0;
+const EXCEEDED = 1;
+const WINDOW_SECONDS = { second: 1, minute: 60, hour: 3600 };
+const NETWORK_OF_64 = -1n << 64n;
+
+export function rateLimitAct({ id, data }: NodeOf<'rateLimit'>, { scope }: Context): Act {
+  const { limit, keyBy = 'ip', headerName } = data;
+  const windowSeconds = WINDOW_SECONDS[data.windowUnit];
+  // JA4 comes first because browsers shuffle their extensions, which changes JA3 on every connection.
+  const fields = { ip: [], fingerprint: ['ja4', 'ja3'], header: ['header'], path: ['path'] }[keyBy];
+  const readings = fields.map((field: string): Reading => scope.field(id, field, headerName));
+
+  const keyOf = (walk: Walk): string => {
+    for (const reading of readings) {
+      const value = readOne(reading, walk);
+      if (value !== '') return `${keyBy}:${value}`;
+    }
+    return addressKey(walk);
+  };
+  const outputOf = (walk: Walk, { exceeded, retryAfterSeconds }: RateLimitResult): OutputIndex => {
+    if (!exceeded) return OK;
+    walk.ruleId = id;
+    walk.effects.retryAfter = Math.max(
+      walk.effects.retryAfter ?? 1,
+      Math.ceil(retryAfterSeconds ?? windowSeconds),
+    );
+    return EXCEEDED;
+  };
+  return (walk: Walk): OutputIndex | Promise<OutputIndex> => {
+    const { counters } = walk.options;
+    if (counters === undefined) return OK;
+    const result = counters.hit({ nodeId: id, key: keyOf(walk), limit, windowSeconds });
+    if (!('then' in result)) return outputOf(walk, result);
+    return Promise.resolve(result).then((settled: RateLimitResult): OutputIndex => outputOf(walk, settled));
+  };
+}
+
+/** An IPv6 client has a whole /64 to move about in. */
+function addressKey(walk: Walk): string {
+  const text = walk.input.clientIp ?? '';
+  const address = walk.address(text);
+  if (address === undefined) return 'unknown';
+  if (address.family === 4) return formatAddress(address);
+  return `${formatAddress({ family: 6, value: address.value & NETWORK_OF_64 })}/64`;
+}
+
+export function scoreAct({ id, data }: NodeOf<'score'>): Act {
+  return (walk: Walk): OutputIndex => {
+    const { effects, traced } = walk;
+    // Rounded, so that 0.7 and 0.1 reach 0.8.
+    const score =
+      Math.round(((effects.score ?? 0) + (data.operation === 'add' ? data.value : 0)) * 1e6) / 1e6;
+    effects.score = score;
+    if (traced) traced.note = `score is ${data.operation === 'add' ? 'now ' : ''}${score}`;
+    if (data.operation === 'add' || score < data.threshold) return OK;
+    walk.ruleId = id;
+    return EXCEEDED;
+  };
+}
