@@ -3,12 +3,13 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { licenceNotices } from '../tooling/licence-notices.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const { outputFiles } = await build({
+const { outputFiles, metafile } = await build({
   absWorkingDir: root,
   entryPoints: { edgeward: 'packages/cli/src/bin.ts' },
   outdir: dist,
@@ -20,15 +21,23 @@ const { outputFiles } = await build({
   mainFields: ['module', 'main'],
   external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
   logLevel: 'warning',
+  metafile: true,
   write: false,
 });
 
 // A running `edgeward` loads commands lazily, so it must never see half a file.
-for (const { path, contents } of outputFiles) {
+function place(path, contents) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }
+
+// The entry goes last, once every chunk that it names is there.
+const isEntry = ({ path }) => Number(path === join(dist, 'edgeward.js'));
+for (const { path, contents } of outputFiles.sort((a, b) => isEntry(a) - isEntry(b))) place(path, contents);
+
+const inputs = Object.keys(metafile.inputs).map((file) => join(root, file));
+place(join(dist, 'licences.txt'), licenceNotices('The edgeward command', inputs) ?? '');
 
 // Files that commands need at run time: each script in command-assets writes its own into `dist`.
 const assets = new URL('command-assets/', import.meta.url);

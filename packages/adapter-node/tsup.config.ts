@@ -5,4 +5,8 @@ export default library({
   cluster: 'src/cluster/index.ts',
   check: 'src/check.ts',
   'rules-file': 'src/rules-file.ts',
+  middleware: 'src/middleware/index.ts',
+  'middleware/fastify': 'src/middleware/fastify.ts',
+  'middleware/fetch': 'src/middleware/fetch.ts',
+  redis: 'src/redis/index.ts',
 });

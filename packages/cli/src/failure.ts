@@ -7,7 +7,7 @@ import { notify, printJson, styled } from './output.ts';
 const USAGE_CODES: ReadonlySet<unknown> = new Set(['bad-option', 'unreadable-file']);
 
 // Library errors are known by name, so that starting the command loads no library.
-function issuesOf(error: unknown): readonly FileIssue[] | undefined {
+export function issuesOf(error: unknown): readonly FileIssue[] | undefined {
   if (!(error instanceof Error) || error.name !== 'GraphError') return undefined;
   return (error as Error & { issues: readonly FileIssue[] }).issues;
 }

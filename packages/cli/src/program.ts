@@ -1,6 +1,11 @@
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import { registerCheck } from './commands/check.ts';
+import { registerEval } from './commands/eval.ts';
+import { registerInit } from './commands/init.ts';
+import { registerPack, registerUnpack } from './commands/pack.ts';
 import { registerSecret } from './commands/secret.ts';
+import { registerTest } from './commands/test.ts';
 import { registerUpload } from './commands/upload.ts';
 import { reportFailure } from './failure.ts';
 import { examples } from './options.ts';
@@ -14,9 +19,16 @@ export function createProgram(): Command {
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ outputError: (text, write): void => write(printableBlock(text)) })
+    .configureHelp({ subcommandTerm: (command): string => command.name() })
     .showHelpAfterError('(add --help for usage and examples)');
 
   program.commandsGroup('Write and test rules:');
+  registerInit(program);
+  registerCheck(program);
+  registerEval(program);
+  registerTest(program);
+  registerPack(program);
+  registerUnpack(program);
 
   program.commandsGroup('Run them:');
   registerSecret(program);

@@ -1,0 +1,64 @@
+import type { Graph, Issue } from '@edgeward/graph-schema';
+import { type Command, Option } from 'commander';
+import { CommandError, UsageError } from '../errors.ts';
+import { printIssues } from '../issues.ts';
+import { collect, examples } from '../options.ts';
+import { count, print, printJson, styled } from '../output.ts';
+import { inspectRules } from '../rules-file.ts';
+
+interface CheckOptions {
+  target?: 'node' | 'fastly';
+  geo?: string[];
+  strict?: boolean;
+  json?: boolean;
+}
+
+async function checkTarget(graph: Graph, { target, geo }: CheckOptions): Promise<Issue[]> {
+  if (target === 'node') return (await import('@edgeward/adapter-node/check')).checkNode(graph, { geo });
+  if (target === 'fastly') return (await import('@edgeward/adapter-fastly/check')).checkFastly(graph);
+  return [];
+}
+
+async function check(file: string, options: CheckOptions): Promise<void> {
+  if (options.geo && options.target !== 'node') throw new UsageError('--geo goes with --target node.');
+  const { graph, issues: found, locate } = await inspectRules(file);
+  const deeper = graph ? await checkTarget(graph, options) : [];
+  const issues = [...found, ...locate(deeper)];
+
+  const errors = issues.filter(({ severity }) => severity === 'error').length;
+  const warnings = issues.length - errors;
+  const ok = errors === 0 && !(options.strict && warnings > 0);
+  if (options.json) printJson({ ok, file, errors, warnings, issues });
+  else {
+    printIssues(issues, print);
+    if (issues.length > 0) print();
+    const tally = `${count(errors, 'error')}, ${count(warnings, 'warning')}`;
+    if (graph && ok) {
+      const size = `${count(graph.nodes.length, 'node')}, ${count(warnings, 'warning')}`;
+      print(styled('green', `${file} is valid`), `: ${size}.`);
+    } else print(styled('red', `${file} ${errors > 0 ? 'is not valid' : 'fails --strict'}`), `: ${tally}.`);
+  }
+  if (!ok) throw new CommandError();
+}
+
+export function registerCheck(program: Command): void {
+  program
+    .command('check')
+    .description('Find errors, and rules that can never match')
+    .argument('<file>', 'the rules, or - for standard input')
+    .addOption(
+      new Option('--target <platform>', 'also warn of what it cannot do').choices(['node', 'fastly']),
+    )
+    .option(
+      '--geo <file>',
+      'with --target node: an MMDB file that the server will have (repeatable)',
+      collect,
+    )
+    .option('--strict', 'fail on warnings too')
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      examples('edgeward check rules.json', 'edgeward check rules.json --target fastly --strict'),
+    )
+    .action(check);
+}

@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { collect, examples, wholeNumber } from '../options.ts';
+import { print, printJson, styled } from '../output.ts';
+import type { RequestFlags } from '../request-flags.ts';
+import { readRules } from '../rules-file.ts';
+
+interface EvalOptions extends RequestFlags {
+  repeat: number;
+  challengePassed?: boolean;
+  json?: boolean;
+}
+
+const MOST_REPEATS = 1_000_000;
+
+async function evaluate(file: string, url: string, options: EvalOptions): Promise<void> {
+  const { requestFromFlags, notGiven } = await import('../request-flags.ts');
+  const { effectsOf, printPath, withoutSecrets } = await import('../decision.ts');
+  const { createRulesTester } = await import('@edgeward/interpreter/testing');
+  const request = await requestFromFlags(url, options);
+  const { graph } = await readRules(file);
+
+  const { repeat, challengePassed } = options;
+  const decision = createRulesTester(graph, { validated: true }).send(request, { repeat, challengePassed });
+  if (options.json) return printJson(withoutSecrets(decision));
+
+  print(styled('bold', `${request.method} ${url}`), request.clientIp ? ` from ${request.clientIp}` : '');
+  print();
+  printPath(decision);
+  for (const effect of effectsOf(decision)) print(`   ${effect}`);
+  const flags = notGiven(request, decision);
+  if (flags.length > 0) {
+    print();
+    print(styled('dim', `The rules read values that were not given. Set them as in: ${flags.join(' ')}`));
+  }
+}
+
+export function registerEval(program: Command): void {
+  program
+    .command('eval')
+    .description('Judge one request, and show the path it takes and why')
+    .argument('<file>', 'the rules, or - for standard input')
+    .argument('<url>', 'a path or a whole URL; nothing is sent to it')
+    .option('-X, --method <method>', 'GET, or POST with --data, unless given')
+    .option('-H, --header <line>', "a header, as 'Name: value' (repeatable)", collect)
+    .option('--ip <address>', "the client's address")
+    .option('--fact <name=value>', 'what the platform knows, such as country=DE (repeatable)', collect)
+    .option('-d, --data <body>', 'the body, or @FILE to read it')
+    .option(
+      '--repeat <times>',
+      'send it this often at one instant, and show the last',
+      wholeNumber(1, MOST_REPEATS),
+      1,
+    )
+    .option('--challenge-passed', 'the client has solved a challenge already')
+    .option('--json', 'print the decision as JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'edgeward eval rules.json /admin --ip 203.0.113.7',
+        "edgeward eval rules.json https://example.com/ -H 'User-Agent: curl/8' --fact country=DE",
+        'edgeward eval rules.json /login -X POST --repeat 6',
+      ),
+    )
+    .action(evaluate);
+}

@@ -1,0 +1,93 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Template } from '@edgeward/graph-schema/templates';
+import type { Command } from 'commander';
+import { CommandError, UsageError } from '../errors.ts';
+import { examples } from '../options.ts';
+import { count, print, printJson, shellWord, styled } from '../output.ts';
+import { installedSchema, SCHEMA_COPY } from '../schema-link.ts';
+import { writeFileAtomic } from '../write-file.ts';
+
+interface InitOptions {
+  template: string;
+  list?: boolean;
+  json?: boolean;
+}
+
+function listTemplates(templates: readonly Template[], json: boolean | undefined): void {
+  const summaries = templates.map(({ name, title, description }) => ({ name, title, description }));
+  const width = Math.max(...templates.map(({ name }) => name.length)) + 2;
+  if (json) printJson({ ok: true, templates: summaries });
+  else for (const { name, description } of summaries) print(styled('bold', name.padEnd(width)), description);
+}
+
+function printNextSteps(file: string): void {
+  const rules = shellWord(file);
+  print();
+  print('Next:');
+  print('  ', styled('cyan', `edgeward test ${rules}`));
+  print('  ', styled('cyan', `edgeward edit ${rules}`));
+  print('  ', styled('cyan', `edgeward serve ${rules} --origin http://127.0.0.1:3000`));
+  print();
+  print(styled('dim', 'Its backends are placeholders: set their hosts, or serve with --origin.'));
+  print(styled('dim', '"edgeward init --list" shows the other templates.'));
+}
+
+async function init(file: string, options: InitOptions): Promise<void> {
+  const { TEMPLATES } = await import('@edgeward/graph-schema/templates');
+  if (options.list) return listTemplates(TEMPLATES, options.json);
+
+  const { formatGraph, graphJsonSchema, suggest } = await import('@edgeward/graph-schema');
+  const names = TEMPLATES.map(({ name }) => name);
+  const template = TEMPLATES.find(({ name }) => name === options.template);
+  if (template === undefined) {
+    const near = suggest(options.template, names);
+    const hint = near === undefined ? '' : ` Did you mean ${near}?`;
+    throw new UsageError(
+      `There is no template "${options.template}".${hint}\nChoose from: ${names.join(', ')}.`,
+    );
+  }
+  if (names.includes(file)) {
+    throw new UsageError(`"${file}" is a template, not a file name. Run: edgeward init --template ${file}`);
+  }
+  if (existsSync(file)) {
+    throw new CommandError(
+      `${file} already exists and is left as it is. Give another name: edgeward init FILE`,
+    );
+  }
+
+  const installed = installedSchema(file);
+  const rules = formatGraph({ $schema: installed ?? `./${SCHEMA_COPY}`, ...template.graph });
+  await writeFileAtomic(file, rules, { overwrite: false });
+  const copy = join(dirname(file), SCHEMA_COPY);
+  const needsCopy = installed === undefined && !existsSync(copy);
+  if (needsCopy) await writeFileAtomic(copy, `${JSON.stringify(graphJsonSchema())}\n`, { overwrite: false });
+
+  if (options.json)
+    return printJson({ ok: true, template: template.name, files: needsCopy ? [file, copy] : [file] });
+  const { nodes, tests = [] } = template.graph;
+  const size = `${count(nodes.length, 'node')}, ${count(tests.length, 'test')}`;
+  print('Wrote ', styled('bold', file), ` from the ${template.name} template (${size}).`);
+  print(template.description);
+  if (needsCopy) print(`Wrote ${copy}, from which your editor completes the rules.`);
+  printNextSteps(file);
+}
+
+export function registerInit(program: Command): void {
+  program
+    .command('init')
+    .description('Start a rules file from a template, with its tests')
+    .argument('[file]', 'the file to write; it is never overwritten', 'rules.json')
+    .option('-t, --template <name>', 'the template to start from', 'starter')
+    .option('--list', 'list the templates, and write nothing')
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'edgeward init',
+        'edgeward init --list',
+        'edgeward init login.json --template login-rate-limit',
+      ),
+    )
+    .action(init);
+}

@@ -1,0 +1,84 @@
+import { stat } from 'node:fs/promises';
+import type { Command } from 'commander';
+import { CommandError, UsageError } from '../errors.ts';
+import { printIssues } from '../issues.ts';
+import { examples } from '../options.ts';
+import { count, notify, print, printJson, printJsonText } from '../output.ts';
+import { inspectRules, readRules } from '../rules-file.ts';
+import { writeFileAtomic } from '../write-file.ts';
+
+async function identityOf(path: string): Promise<string | undefined> {
+  const found = await stat(path, { bigint: true }).catch(() => undefined);
+  return found?.isFile() ? `${found.dev}:${found.ino}` : undefined;
+}
+
+async function refuseToReplace(out: string, sources: readonly string[]): Promise<void> {
+  const target = await identityOf(out);
+  if (target !== undefined && (await Promise.all(sources.map(identityOf))).includes(target)) {
+    throw new UsageError(
+      `--out ${out} would replace a file that the rules are read from. Give another name.`,
+    );
+  }
+}
+
+async function pack(file: string, { out, json }: { out?: string; json?: boolean }): Promise<void> {
+  const { graph, files } = await readRules(file);
+  const { packGraph } = await import('@edgeward/graph-schema');
+  const packed = packGraph(graph, { validated: true });
+  if (out !== undefined) {
+    await refuseToReplace(out, files);
+    await writeFileAtomic(out, `${packed}\n`);
+  }
+  if (json) {
+    const { rulesHash } = await import('@edgeward/graph-schema/store');
+    const result = out === undefined ? { packed } : { file: out };
+    printJson({ ok: true, characters: packed.length, rules_hash: await rulesHash(packed), ...result });
+  } else if (out === undefined) print(packed);
+  else notify(`Wrote ${count(packed.length, 'character')} to ${out}.`);
+}
+
+async function unpack(
+  file: string,
+  { out, force = false }: { out?: string; force?: boolean },
+): Promise<void> {
+  const { graph, document, issues } = await inspectRules(file);
+  printIssues(issues);
+  // Rules with errors still come out, since that is how they get mended.
+  const rules = graph ?? document;
+  if (rules !== undefined) {
+    const { formatGraph } = await import('@edgeward/graph-schema');
+    if (out === undefined) printJsonText(formatGraph(rules));
+    else {
+      if (!force && (await identityOf(out)))
+        throw new CommandError(`${out} already exists. Add --force to replace it.`);
+      await writeFileAtomic(out, formatGraph(rules));
+      notify(`Wrote ${out}.`);
+    }
+  }
+  if (graph === undefined) throw new CommandError();
+}
+
+export function registerPack(program: Command): void {
+  program
+    .command('pack')
+    .description('Turn rules and their list files into one line for a config store')
+    .argument('<file>', 'the rules, or - for standard input')
+    .option('-o, --out <file>', 'write to a file instead of standard output')
+    .option('--json', 'print JSON, with the hash that /_version will report')
+    .addHelpText('after', examples('edgeward pack rules.json', 'edgeward pack rules.json --out rules.packed'))
+    .action(pack);
+}
+
+export function registerUnpack(program: Command): void {
+  program
+    .command('unpack')
+    .description('Turn packed rules back into JSON')
+    .argument('<file>', 'packed rules or a config store value, or - for standard input')
+    .option('-o, --out <file>', 'write to a new file instead of standard output')
+    .option('--force', 'let --out replace a file')
+    .addHelpText(
+      'after',
+      examples('edgeward unpack rules.packed', 'edgeward unpack rules.packed --out rules.json'),
+    )
+    .action(unpack);
+}

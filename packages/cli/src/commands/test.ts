@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { examples } from '../options.ts';
+import type { TestOptions } from '../run-tests.ts';
+
+export function registerTest(program: Command): void {
+  program
+    .command('test')
+    .description('Run the tests that rules files carry')
+    .argument('<files...>', 'rules files, or - for standard input')
+    .option('--verbose', 'name the tests that pass too')
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples('edgeward test rules.json', 'edgeward test rules/*.json'))
+    .action(async (files: string[], options: TestOptions): Promise<void> => {
+      const { testFiles } = await import('../run-tests.ts');
+      await testFiles(files, options);
+    });
+}
