@@ -1,0 +1,159 @@
+import { checkGraph, type Graph, type Issue } from '@edgeward/graph-schema';
+import {
+  planWrites,
+  STORE_LAYOUT,
+  StoreError,
+  type StoreWrite,
+  type WritePlan,
+} from '@edgeward/graph-schema/store';
+import { runGraphTests } from '@edgeward/interpreter/testing';
+import { checkFastly } from '../check/index.ts';
+import type { FastlyApi, StoreKind } from './api.ts';
+import { diffGraphs } from './diff.ts';
+import { garbage } from './stores.ts';
+import { type FoundVersion, locate, STORE_NAMES, STORE_TITLES, type Survey } from './survey.ts';
+import { DeployError, type Plan, type PlanOptions, type Refusal } from './types.ts';
+import { describeVersion, openVersion } from './versions.ts';
+
+/** The rules to make live. */
+export interface Candidate {
+  action: Plan['action'];
+  graph: Graph;
+  packed: string;
+  validated: boolean;
+}
+
+/** A plan, with the parts of it that hold the rules themselves and so stay out of reports. */
+export interface Release {
+  plan: Plan;
+  found: Survey;
+  writes: WritePlan;
+  /** The copies that the stores lack. */
+  uploads: StoreWrite[];
+  /** The head already says all that the new one would. */
+  keepsHead: boolean;
+  /** Old parts must go before the new ones fit. */
+  needsRoom: boolean;
+  stores: StoreKind[];
+}
+
+/** `knownHashes` are the live versions that may be replaced without `force`; `undefined` allows any. */
+export async function prepareRelease(
+  api: FastlyApi,
+  found: Survey,
+  candidate: Candidate,
+  knownHashes: string[] | undefined,
+  options: PlanOptions,
+): Promise<Release> {
+  const { current, previous, items } = found;
+  const writes = await planHeadAndCopies(api, found, candidate);
+  const unchanged = current?.version.hash === writes.hash;
+  const inKv = (value: string): boolean =>
+    [current, previous].some((stored) => stored?.version.copy === 'kv' && stored.packed === value);
+  const uploads = writes.copies.filter(({ store, key, value }) =>
+    store === 'kv' ? !inKv(value) : items.get(key) !== value,
+  );
+  const stores: StoreKind[] = writes.copies.some(({ store }) => store === 'kv')
+    ? ['config', 'kv']
+    : ['config'];
+  if (stores.includes('kv')) await locate(api, found.stores, 'kv');
+
+  const added = [...uploads, writes.head].filter(({ store, key }) => store === 'config' && !items.has(key));
+  const needsRoom = items.size + added.length > STORE_LAYOUT.items;
+  const freed =
+    needsRoom && found.head ? garbage(api.serviceId, [found.head], items.keys(), writes.copies) : [];
+  const live = current && openVersion(current);
+  const plan: Plan = {
+    action: candidate.action,
+    service: { id: api.serviceId, name: found.serviceName },
+    hash: writes.hash,
+    live: current && describeVersion(current, live?.problem),
+    previous: previous && describeVersion(previous),
+    unchanged,
+    changes: unchanged ? [] : diffGraphs(live?.graph, candidate.graph),
+    size: sizeOf(writes, candidate.packed, items.size + added.length - freed.length),
+    tests: testResults(candidate.graph),
+    warnings: warningsOf(candidate.graph),
+    setup: setupSteps(found, stores),
+    refusals: [],
+  };
+  plan.refusals = refusalsOf(plan, knownHashes, options);
+  const keepsHead = unchanged && current.version.validated && current.version.copy !== undefined;
+  return { plan, found, writes, uploads, keepsHead, needsRoom, stores };
+}
+
+async function planHeadAndCopies(api: FastlyApi, found: Survey, candidate: Candidate): Promise<WritePlan> {
+  const { packed, validated } = candidate;
+  // What edges serve now: a damaged current version is no use to fall back on.
+  const previous = [found.current, found.previous].find(
+    (stored): stored is Required<FoundVersion> => stored?.packed !== undefined && stored.packed !== packed,
+  );
+  try {
+    const deployedAt = new Date().toISOString();
+    return await planWrites({ serviceId: api.serviceId, packed, validated, deployedAt, previous });
+  } catch (error) {
+    throw error instanceof StoreError ? new DeployError('too-large', error.message) : error;
+  }
+}
+
+function sizeOf({ layout }: WritePlan, packed: string, items: number): Plan['size'] {
+  const { valueLength, parts, kvLength } = STORE_LAYOUT;
+  return {
+    layout,
+    bytes: packed.length,
+    limit: { inline: valueLength, parts: valueLength * parts, kv: kvLength }[layout],
+    reads: layout === 'parts' ? 1 + Math.ceil(packed.length / valueLength) : 1,
+    items,
+    itemLimit: STORE_LAYOUT.items,
+  };
+}
+
+function testResults(graph: Graph): Plan['tests'] {
+  const results = runGraphTests(graph);
+  const failed = results
+    .filter(({ passed }) => !passed)
+    .map(({ name, failures }) => ({ name, message: failures.join('; ') }));
+  return { passed: results.length - failed.length, failed };
+}
+
+function warningsOf(graph: Graph): Issue[] {
+  return [...checkGraph(graph), ...checkFastly(graph)];
+}
+
+function setupSteps({ stores, version }: Survey, kinds: StoreKind[]): string[] {
+  const steps = kinds
+    .filter((kind) => !stores[kind].id)
+    .map((kind) => `Create the ${STORE_TITLES[kind]} ${STORE_NAMES[kind]}`);
+  const unlinked = kinds.filter((kind) => !stores[kind].linked).map((kind) => STORE_NAMES[kind]);
+  if (unlinked.length === 0) return steps;
+  const copy = version.active || version.locked ? 'a clone of ' : '';
+  const activation = version.active ? ', and activate the clone' : '';
+  return [
+    ...steps,
+    `Link ${unlinked.join(' and ')} to ${copy}service version ${version.number}${activation}`,
+  ];
+}
+
+function refusalsOf(plan: Plan, knownHashes: string[] | undefined, options: PlanOptions): Refusal[] {
+  const refusals: Refusal[] = [];
+  const { live, tests, size } = plan;
+  const { expectLive, force, ignoreTests } = options;
+  if (tests.failed.length > 0 && !ignoreTests && plan.action === 'deploy') {
+    const message = `${tests.failed.length} of the graph's ${tests.failed.length + tests.passed} tests failed.`;
+    refusals.push({ code: 'tests-failed', message });
+  }
+  if (expectLive !== undefined && expectLive !== (live?.hash ?? null) && !plan.unchanged) {
+    const message = `The live version is ${live?.hash ?? 'none'}, not the expected ${expectLive ?? 'none'}.`;
+    refusals.push({ code: 'live-changed', message });
+  } else if (live && !plan.unchanged && !force && knownHashes && !knownHashes.includes(live.hash)) {
+    const message = knownHashes[0]
+      ? `The live version is ${live.hash}, but the one last pulled or deployed here is ${knownHashes[0]}.`
+      : `The live version ${live.hash} was never pulled into this file or deployed from it.`;
+    refusals.push({ code: 'conflict', message });
+  }
+  if (size.items > size.itemLimit) {
+    const message = `The Config Store would need ${size.items} items and holds ${size.itemLimit}. Delete some that no service uses.`;
+    refusals.push({ code: 'store-full', message });
+  }
+  return refusals;
+}

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { formatGraph, type Graph, readDocument } from '@edgeward/graph-schema';
+import { CommandError, UsageError } from '../errors.ts';
+import { notify, print, printJson, shellWord, styled } from '../output.ts';
+import { inspectRules } from '../rules-file.ts';
+import { writeFileAtomic } from '../write-file.ts';
+import { connect, type ServiceFlags } from './connect.ts';
+import { describeLive, printChanges } from './print-plan.ts';
+
+export type PullFlags = ServiceFlags;
+
+export async function pull(file: string, flags: PullFlags): Promise<void> {
+  if (file === '-') throw new UsageError('Name a file to pull the rules into.');
+  const deployer = await connect({ serviceId: flags.serviceId, file });
+  const { graph, remember, changesFrom, ...live } = await deployer.pull();
+  const exists = existsSync(file);
+  const local = exists ? (await inspectRules(file)).graph : undefined;
+  const unchanged = local !== undefined && formatGraph(local) === formatGraph(graph);
+  const changes = local && !unchanged ? changesFrom(local) : undefined;
+  if (changes && !flags.json) printChanges(changes);
+  if (exists && !unchanged && !flags.force && !(await deployer.isSynced(local))) {
+    throw new CommandError(
+      `${file} holds something other than what was last pulled or deployed. Pull into another file and merge by hand, or replace it with "edgeward fastly pull ${shellWord(file)} --force".`,
+    );
+  }
+
+  const notices = live.problem ? [`The live rules are not valid. ${live.problem}`] : [];
+  const document = local && !unchanged ? await keepListFiles(file, local, graph, notices) : graph;
+  if (!flags.dryRun) {
+    // Rules may hold secrets, which the store showed only to a token's holder.
+    if (!unchanged) await writeFileAtomic(file, formatGraph(document), { overwrite: exists, mode: 0o600 });
+    await remember();
+  }
+  for (const notice of notices) notify(styled('yellow', 'warning: '), notice);
+  const written = !unchanged && !flags.dryRun;
+  if (flags.json) printJson({ ok: true, dryRun: flags.dryRun, ...live, file, written, changes, notices });
+  else if (unchanged) print(`${file} already holds the live rules (${describeLive(live)}).`);
+  else
+    print(`${written ? 'Wrote' : 'Dry run: would write'} the live rules (${describeLive(live)}) to ${file}.`);
+}
+
+/** The store holds every list in full. One that is still just what its file says stays in that file. */
+async function keepListFiles(file: string, local: Graph, live: Graph, notices: string[]): Promise<object> {
+  if (!live.lists) return live;
+  const written = (readDocument(await readFile(file)) as { lists?: Record<string, { file?: string }> }).lists;
+  const lists = Object.entries(live.lists).map(([name, entries]) => {
+    const reference = written?.[name];
+    if (typeof reference?.file !== 'string') return [name, entries];
+    if (JSON.stringify(local.lists?.[name]) === JSON.stringify(entries)) return [name, reference];
+    notices.push(`The live list "${name}" differs from ${reference.file}, so ${file} now holds it in full.`);
+    return [name, entries];
+  });
+  return { ...live, lists: Object.fromEntries(lists) };
+}
