@@ -1,12 +1,16 @@
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { registerCheck } from './commands/check.ts';
+import { registerEdit } from './commands/edit.ts';
 import { registerEval } from './commands/eval.ts';
+import { registerFastlyDeploy } from './commands/fastly-deploy.ts';
 import { registerInit } from './commands/init.ts';
 import { registerPack, registerUnpack } from './commands/pack.ts';
+import { registerReplay } from './commands/replay.ts';
 import { registerSecret } from './commands/secret.ts';
 import { registerTest } from './commands/test.ts';
 import { registerUpload } from './commands/upload.ts';
+import { registerFastlyBuild } from './commands/fastly-build.ts';
 import { reportFailure } from './failure.ts';
 import { examples } from './options.ts';
 import { printableBlock } from './output.ts';
@@ -24,18 +28,21 @@ export function createProgram(): Command {
 
   program.commandsGroup('Write and test rules:');
   registerInit(program);
+  registerEdit(program);
   registerCheck(program);
   registerEval(program);
   registerTest(program);
   registerPack(program);
   registerUnpack(program);
+  registerReplay(program);
 
   program.commandsGroup('Run them:');
   registerSecret(program);
   registerUpload(program);
 
   const fastly = program.command('fastly').description('Build for Fastly Compute, and deploy rules to it');
-  void fastly;
+  registerFastlyBuild(fastly);
+  registerFastlyDeploy(fastly);
 
   return program.addHelpText(
     'after',

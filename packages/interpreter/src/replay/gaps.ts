@@ -1,0 +1,110 @@
+import { type FieldRef, type Graph, variablesOf } from '@edgeward/graph-schema';
+import type { LogEntry } from './logs/entry.ts';
+import { fieldsReadBy } from './reads.ts';
+import type { MissingField } from './types.ts';
+
+/** What the gateway's log has in place of a credential. */
+const REDACTED = 'REDACTED';
+
+/**
+ * `unsure`: the format records this field only when asked to. It was truly absent if other requests
+ * have it, and was probably not recorded if none does.
+ */
+export type Supply = 'known' | 'missing' | 'unsure' | 'redacted';
+type SupplyTest = (entry: LogEntry) => Supply;
+
+interface Gap extends Record<Supply, number> {
+  nodeIds: Set<string>;
+  test: SupplyTest | undefined;
+}
+
+/** Counts the requests for which the log cannot supply a field that rules read. */
+export class Gaps {
+  readonly #gaps = new Map<string, Gap>();
+  readonly #tested: Gap[];
+
+  constructor(graphs: readonly Graph[]) {
+    for (const graph of graphs) {
+      const variables = variablesOf(graph);
+      for (const node of graph.nodes) {
+        for (const ref of fieldsReadBy(node, variables)) this.#gapFor(ref).nodeIds.add(node.id);
+      }
+    }
+    this.#tested = [...this.#gaps.values()].filter(({ test }) => test !== undefined);
+  }
+
+  count(entry: LogEntry): void {
+    for (const gap of this.#tested) gap[(gap.test as SupplyTest)(entry)]++;
+  }
+
+  /** The gateway logs a fact only when a rule asks for it, so only then can it be missed. */
+  countMissingFact(name: string): void {
+    const gap = this.#gaps.get(name);
+    if (gap) gap.missing++;
+  }
+
+  report(): MissingField[] {
+    return [...this.#gaps]
+      .map(([field, { known, missing, unsure, redacted, nodeIds }]) => ({
+        field,
+        requests: missing + redacted + (known + redacted === 0 ? unsure : 0),
+        nodeIds: [...nodeIds],
+      }))
+      .filter(({ requests }) => requests > 0);
+  }
+
+  #gapFor(ref: FieldRef): Gap {
+    const field = ref.kind === 'field' ? ref.name : `${ref.kind}:${ref.name}`;
+    const counts = { known: 0, missing: 0, unsure: 0, redacted: 0 };
+    const gap = this.#gaps.get(field) ?? { ...counts, nodeIds: new Set<string>(), test: supplyTest(ref) };
+    this.#gaps.set(field, gap);
+    return gap;
+  }
+}
+
+const knownIf = (isKnown: boolean): Supply => (isKnown ? 'known' : 'missing');
+const isAbsolute = ({ url }: LogEntry): boolean => url.charCodeAt(0) !== 47;
+const hasBody = (entry: LogEntry): Supply =>
+  knownIf(entry.body !== undefined || entry.method === 'GET' || entry.method === 'HEAD');
+
+const REQUEST_FIELDS: Record<string, SupplyTest> = {
+  clientIp: (entry) => knownIf(entry.clientIp !== undefined),
+  host: (entry) => knownIf(entry.headers.host !== undefined || isAbsolute(entry)),
+  scheme: (entry) => knownIf(entry.scheme !== undefined || isAbsolute(entry)),
+  query: urlTest(`=${REDACTED}`),
+  body: hasBody,
+  bodyTruncated: hasBody,
+};
+
+/** Tells whether an entry supplies a field. There is none for what every entry has, or for facts. */
+export function supplyTest(ref: FieldRef): SupplyTest | undefined {
+  switch (ref.kind) {
+    case 'field':
+      return ref.spec.header ? headerTest(ref.spec.header, REDACTED) : REQUEST_FIELDS[ref.name];
+    case 'header':
+      return ref.name === 'host' ? REQUEST_FIELDS.host : headerTest(ref.name, REDACTED);
+    case 'cookie':
+      return headerTest('cookie', `${ref.name}=${REDACTED}`);
+    case 'queryParam':
+      return urlTest(`${ref.name}=${REDACTED}`);
+    default:
+      return undefined;
+  }
+}
+
+function urlTest(redacted: string): SupplyTest {
+  return ({ format, url }) => knownIf(format !== 'json' || !url.includes(redacted));
+}
+
+function headerTest(name: string, redacted: string): SupplyTest {
+  const inCombined = name === 'user-agent' || name === 'referer';
+  // Browsers leave these out of a HAR file unless told to keep them.
+  const isSensitive = name === 'cookie' || name === 'authorization';
+  return ({ format, headers }) => {
+    const value = headers[name];
+    if (value !== undefined) return format === 'json' && value.includes(redacted) ? 'redacted' : 'known';
+    if (format === 'json') return inCombined ? 'known' : 'unsure';
+    if (format === 'har') return isSensitive ? 'unsure' : 'known';
+    return knownIf(format === 'combined' && inCombined);
+  };
+}

@@ -1,0 +1,24 @@
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const CLOCK = /(\d\d):(\d\d):(\d\d)(?:[.,](\d{1,9}))? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d))?$/.source;
+const COMMON = new RegExp(`^(\\d\\d?)/([A-Za-z]{3})/(\\d{4})[: ]${CLOCK}`);
+const ISO = new RegExp(`^(\\d{4})-(\\d\\d)-(\\d\\d)[T ]${CLOCK}`);
+
+/**
+ * Milliseconds for `10/Oct/2026:13:55:36 -0700` or ISO 8601, else `undefined`. With no zone it is
+ * UTC: `Date.parse` would use the machine's, and give different results on different machines.
+ */
+export function parseTime(text: string): number | undefined {
+  const common = COMMON.exec(text);
+  const match = common ?? ISO.exec(text);
+  if (!match) return undefined;
+  const field = (index: number): number => Number(match[index] ?? 0);
+  const month = common ? MONTHS.indexOf((match[2] as string).toLowerCase()) : field(2) - 1;
+  const day = field(common ? 1 : 3);
+  const year = field(common ? 3 : 1);
+  if (month < 0 || month > 11 || day < 1 || Date.UTC(year, month, day) >= Date.UTC(year, month + 1))
+    return undefined;
+  if (field(4) > 23 || field(5) > 59 || field(6) > 60) return undefined;
+  const milliseconds = Number((match[7] ?? '').padEnd(3, '0').slice(0, 3));
+  const offset = (match[8] === '-' ? -1 : 1) * (field(9) * 60 + field(10)) * 60_000;
+  return Date.UTC(year, month, day, field(4), field(5), field(6), milliseconds) - offset;
+}

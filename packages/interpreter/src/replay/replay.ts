@@ -1,0 +1,94 @@
+import { type Graph, parseGraph } from '@edgeward/graph-schema';
+import { LogClock } from './clock.ts';
+import { Comparer } from './compare.ts';
+import { Gaps } from './gaps.ts';
+import { Intake } from './intake.ts';
+import { Judge } from './judge.ts';
+import { type LogEntry, LogError } from './logs/entry.ts';
+import { piecesOf } from './logs/pieces.ts';
+import { readLog } from './logs/read.ts';
+import { createCompleter, LoggedRequest } from './request.ts';
+import { Traffic } from './traffic.ts';
+import type { LogSource, NamedLog, ReplayOptions, ReplayReport } from './types.ts';
+
+const DEFAULT_SAMPLES = 3;
+
+/**
+ * Judges every request in one log, or several in turn, and reports what the rules would have done.
+ * It throws `GraphError` for bad rules and `LogError` for a kind of file that it cannot open.
+ */
+export async function replay(
+  rules: Graph,
+  log: LogSource | readonly NamedLog[],
+  options: ReplayOptions = {},
+): Promise<ReplayReport> {
+  const { samples = DEFAULT_SAMPLES, onProgress, signal } = options;
+  const graph = parseGraph(rules);
+  const against = options.against && parseGraph(options.against);
+  const complete = createCompleter(options);
+  const gaps = new Gaps(against ? [graph, against] : [graph]);
+  const now = (): number => clock.now;
+  const judge = new Judge(graph, now);
+  const oldJudge = against && new Judge(against, now);
+  const traffic = new Traffic(graph, samples);
+  const comparer = oldJudge && new Comparer(oldJudge, judge, samples);
+
+  function consider(entry: LogEntry, isLate = false): void {
+    const request = new LoggedRequest(entry, isLate, options.facts, gaps);
+    gaps.count(entry);
+    const decision = judge.decide(request);
+    traffic.count(entry, decision);
+    comparer?.compare(request, decision);
+  }
+
+  const clock = new LogClock({
+    judge: consider,
+    restart(): void {
+      judge.forgetCounts();
+      oldJudge?.forgetCounts();
+    },
+  });
+  // Only rate limits care about order, and holding entries back to sort them is not free.
+  const isOrdered = judge.hasLimits || oldJudge?.hasLimits === true;
+  const intake = new Intake((entry: LogEntry): void => {
+    complete(entry);
+    if (isOrdered) clock.push(entry);
+    else consider(entry);
+  });
+
+  let bytes = 0;
+  for (const { name, source } of isList(log) ? log : [{ name: undefined, source: log }]) {
+    intake.log = name;
+    clock.nextLog();
+    const reader = readLog(intake.take, intake.notice);
+    try {
+      for await (const piece of piecesOf(source)) {
+        signal?.throwIfAborted();
+        reader.push(piece);
+        bytes += piece.length;
+        onProgress?.({ bytes, lines: intake.records });
+      }
+      reader.end();
+    } catch (error) {
+      throw error instanceof LogError && name ? new LogError(`${name}: ${error.message}`) : error;
+    }
+  }
+  clock.end();
+
+  const { notices, ...read } = intake.report();
+  return {
+    ...traffic.report(judge.trail.edges()),
+    ...read,
+    missingFields: gaps.report(),
+    notices: [
+      ...notices,
+      ...clock.notices(),
+      ...new Set([...judge.notices(), ...(oldJudge?.notices() ?? [])]),
+    ],
+    comparison: comparer?.report(),
+  };
+}
+
+function isList(log: LogSource | readonly NamedLog[]): log is readonly NamedLog[] {
+  return Array.isArray(log);
+}
