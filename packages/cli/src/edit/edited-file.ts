@@ -1,0 +1,168 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import { readFile, stat } from 'node:fs/promises';
+import { basename, resolve } from 'node:path';
+import { type FileState, isRawDocument, type RawDocument } from '@edgeward/editor';
+import { decodeText, formatGraph, LIMITS, readDocument } from '@edgeward/graph-schema';
+import { messageOf, UsageError } from '../errors.ts';
+import { writeFileAtomic } from '../write-file.ts';
+import { carryComments } from './comments.ts';
+import { HttpError } from './http.ts';
+import { createSecretKeeper } from './secrets.ts';
+
+/** The one file that the editor works on. Documents pass to and from the page without their secrets. */
+export interface EditedFile {
+  path: string;
+  /** Writes a blank graph if there is no file, or an empty one. Resolves to whether it did. */
+  createIfMissing(): Promise<boolean>;
+  read(): Promise<FileState>;
+  /** Refuses with 409 unless the file is still at `revision`. */
+  save(revision: string, document: RawDocument): Promise<FileState>;
+  readImport(bytes: Uint8Array): RawDocument;
+  /** The bytes at `revision`. It refuses rules that name a list file which only the page asked for. */
+  bytesToDeploy(revision: unknown): Promise<Buffer>;
+}
+
+interface Snapshot {
+  state: FileState;
+  bytes?: Buffer;
+}
+
+const BLANK: RawDocument = {
+  nodes: [{ id: 'request', type: 'request', position: { x: 0, y: 0 }, data: {} }],
+  edges: [],
+};
+
+export async function openEditedFile(given: string): Promise<EditedFile> {
+  const path = resolve(given);
+  const name = basename(path);
+  const found = await stat(path).catch(() => undefined);
+  if (given === '-' || (found && !found.isFile()))
+    throw new UsageError(`${given} is not a file. Name a rules file, such as rules.json.`);
+
+  const secrets = createSecretKeeper();
+  // Keyed, so that a revision is no help in guessing a secret in the file.
+  const key = randomBytes(32);
+  const revisionOf = (content: Buffer | string): string =>
+    createHmac('sha256', key).update(content).digest('hex');
+  const listsFromPage = new Set<string>();
+  let last: Snapshot | undefined;
+  let saving: Promise<unknown> = Promise.resolve();
+
+  async function look(): Promise<Snapshot> {
+    let bytes: Buffer | undefined;
+    try {
+      bytes = await readLimited(path);
+      const revision = revisionOf(bytes);
+      if (revision === last?.state.revision) return last;
+      const document = secrets.hide(readDrawable(bytes));
+      last = { bytes, state: { name, path, revision, document, loss: lossOf(bytes) } };
+    } catch (error) {
+      const isGone = (error as NodeJS.ErrnoException).code === 'ENOENT';
+      const problem = isGone
+        ? `${name} is no longer on disk.`
+        : `${name} cannot be read. ${messageOf(error)}`;
+      last = { bytes, state: { name, path, revision: revisionOf(bytes ?? problem), problem } };
+    }
+    return last;
+  }
+
+  async function lookAt(revision: unknown): Promise<Snapshot> {
+    const snapshot = await look();
+    if (snapshot.state.revision !== revision)
+      throw new HttpError(409, `${name} has changed on disk.`, snapshot.state);
+    return snapshot;
+  }
+
+  async function write(revision: string, document: RawDocument): Promise<FileState> {
+    const { bytes, state } = await lookAt(revision);
+    const formatted = formatGraph(secrets.restore(document));
+    const text = bytes && state.document ? inStyleOf(decodeText(bytes), formatted) : formatted;
+    const written = Buffer.from(text);
+    // What cannot be read back must not replace what can.
+    const saved = readDrawable(written);
+    const known = listFilesOf(state.document);
+    for (const file of listFilesOf(saved)) if (!known.includes(file)) listsFromPage.add(file);
+    // Formatting a large file takes long enough for someone else to have saved.
+    await lookAt(revision);
+    await writeFileAtomic(path, written);
+    return { name, path, revision: revisionOf(written), document: secrets.hide(saved) };
+  }
+
+  return {
+    path,
+    async createIfMissing(): Promise<boolean> {
+      if (found && found.size > 0) return false;
+      await writeFileAtomic(given, formatGraph(BLANK), { overwrite: found !== undefined });
+      return true;
+    },
+    read: async () => (await look()).state,
+    save(revision, document): Promise<FileState> {
+      const result = saving.then(() => write(revision, document));
+      saving = result.catch(() => undefined);
+      return result;
+    },
+    readImport: (bytes) => secrets.hide(readDrawable(bytes)),
+    async bytesToDeploy(revision): Promise<Buffer> {
+      const { bytes, state } = await lookAt(revision);
+      if (!bytes || state.problem) throw new HttpError(422, state.problem ?? '');
+      const file = listFilesOf(state.document).find((each) => listsFromPage.has(each));
+      if (file === undefined) return bytes;
+      throw new HttpError(
+        403,
+        `The list file ${file} was named from this page, so it is not read. Start edgeward edit again, or use edgeward fastly deploy.`,
+      );
+    },
+  };
+}
+
+async function readLimited(path: string): Promise<Buffer> {
+  const found = await stat(path);
+  if (!found.isFile()) throw new Error('It is not a file.');
+  if (found.size > LIMITS.documentBytes)
+    throw new Error(`It is larger than ${LIMITS.documentBytes / 2 ** 20} MB.`);
+  return readFile(path);
+}
+
+function readDrawable(bytes: Uint8Array): RawDocument {
+  let document: unknown;
+  try {
+    document = readDocument(bytes);
+  } catch (error) {
+    throw new HttpError(422, messageOf(error));
+  }
+  if (isRawDocument(document)) return document;
+  throw new HttpError(
+    422,
+    'A graph needs "nodes" that each have an "id", and "edges" that each have a "source" and a "target", all as text.',
+  );
+}
+
+function listFilesOf(document: RawDocument | undefined): string[] {
+  return Object.values(document?.lists ?? {}).flatMap((list) =>
+    typeof list?.file === 'string' ? [list.file] : [],
+  );
+}
+
+/** Packed text has no quotes, and a Config Store item no nodes. */
+const isJsonGraph = (text: string): boolean => text.includes('"nodes"');
+
+/** Keeps the old text's comments and line ends, so that a save's diff shows only what was edited. */
+function inStyleOf(old: string, text: string): string {
+  if (!isJsonGraph(old)) return text;
+  const commented = carryComments(old, text);
+  return old.includes('\r\n') ? commented.replace(/\r?\n/g, '\r\n') : commented;
+}
+
+function lossOf(bytes: Buffer): string | undefined {
+  const text = decodeText(bytes);
+  if (!isJsonGraph(text))
+    return 'The file holds packed rules. It will be saved as plain JSON, which edgeward pack can pack again.';
+  for (const [, digits] of text.matchAll(
+    /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|\/\/.*|\/\*[\s\S]*?\*\/|(?<![\d.])(\d{16,})(?![\d.])/g,
+  )) {
+    if (digits !== undefined && String(Number(digits)) !== digits) {
+      return `The file holds the number ${digits.slice(0, 40)}, which is too long to keep exactly and will be rounded. Put it in quotes to keep it.`;
+    }
+  }
+  return undefined;
+}

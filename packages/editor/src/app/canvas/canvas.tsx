@@ -1,0 +1,101 @@
+import { Background, MiniMap, ReactFlow, SelectionMode } from '@xyflow/react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { useShallow } from 'zustand/react/shallow';
+import { setState, useEditor } from '../state/store.ts';
+import { attachCanvas, MIN_ZOOM, showPoint, showStart } from '../state/viewport.ts';
+import { lookOf } from '../ui/glyph.tsx';
+import { createDrawer, type RuleNode, type WireEdge } from './elements.ts';
+import { onConnectEnd, onDragOver, onDrop, onEdgesChange, onNodeDrag, onNodesChange } from './gestures.ts';
+import { marksOf } from './marks.ts';
+import { CanvasTools, Chips, FirstSteps } from './overlays.tsx';
+import { EDGE_TYPES, NODE_TYPES, WireTip } from './parts.tsx';
+
+const MULTI_SELECT_KEYS = ['Meta', 'Control', 'Shift'];
+const MINIMAP_SIZE = { width: 132, height: 92 };
+/** A graph this small is taken in at a glance, and a minimap would only cover part of it. */
+const MINIMAP_FROM_NODES = 8;
+
+const showEditTab = (): void => setState({ tab: 'edit' });
+const minimapClass = ({ data }: RuleNode): string => `tone-${lookOf(data.node).tone}`;
+const refuse = (): boolean => false;
+
+export function Canvas(): ReactNode {
+  const sources = useEditor(
+    useShallow(({ review, simulating, showUntested, replay }) => ({
+      review,
+      simulating,
+      showUntested,
+      traffic: replay?.traffic,
+    })),
+  );
+  const scene = useEditor(
+    useShallow(({ history, selectedNodes, selectedEdges, dragged, dropEdge }) => ({
+      document: history.present,
+      selectedNodes,
+      selectedEdges,
+      dragged,
+      dropEdge,
+    })),
+  );
+  const [draw] = useState(createDrawer);
+  const marks = useMemo(() => marksOf(sources), [sources]);
+  const { nodes, edges } = useMemo(() => draw({ ...scene, marks }), [draw, scene, marks]);
+  const element = useRef<HTMLDivElement>(null);
+
+  return (
+    <>
+      <WireTip />
+      <ReactFlow<RuleNode, WireEdge>
+        ref={element}
+        nodes={nodes}
+        edges={edges}
+        nodeTypes={NODE_TYPES}
+        edgeTypes={EDGE_TYPES}
+        onInit={(flow) => {
+          if (element.current) attachCanvas(flow, element.current);
+          showStart();
+        }}
+        onNodesChange={onNodesChange}
+        onEdgesChange={onEdgesChange}
+        onNodeClick={showEditTab}
+        onEdgeClick={showEditTab}
+        onNodeDrag={onNodeDrag}
+        onDragOver={onDragOver}
+        onDrop={onDrop}
+        // Whole nodes are the targets, so onConnectEnd does the connecting and no handle snaps.
+        onConnectEnd={onConnectEnd}
+        isValidConnection={refuse}
+        connectionRadius={0}
+        connectionDragThreshold={0}
+        connectOnClick={false}
+        // A node's panel edits its edges, so the Tab key need not visit each.
+        edgesFocusable={false}
+        deleteKeyCode={null}
+        multiSelectionKeyCode={MULTI_SELECT_KEYS}
+        selectionMode={SelectionMode.Partial}
+        zIndexMode="manual"
+        minZoom={MIN_ZOOM}
+        maxZoom={1.6}
+        panOnScroll
+        panOnScrollSpeed={1}
+        zoomOnDoubleClick={false}
+        onlyRenderVisibleElements
+      >
+        <Background gap={24} />
+        {nodes.length >= MINIMAP_FROM_NODES && (
+          <MiniMap<RuleNode>
+            ariaLabel="Minimap"
+            style={MINIMAP_SIZE}
+            nodeClassName={minimapClass}
+            nodeBorderRadius={12}
+            onClick={(_event, point) => showPoint(point)}
+            pannable
+          />
+        )}
+      </ReactFlow>
+      <FirstSteps />
+      <Chips />
+      <CanvasTools />
+    </>
+  );
+}

@@ -1,0 +1,167 @@
+import { List, Plus } from 'lucide-react';
+import { type ReactNode, useMemo, useState } from 'react';
+import { arrayOf, freeName, recordOf, textOf } from '../model/document.ts';
+import { setInSection } from '../model/edits.ts';
+import { issuesForForm } from '../model/issues.ts';
+import { fileOf, listOf, parseEntries, renameList } from '../model/lists.ts';
+import { closeDialog, edit, useDocument, useEditor } from '../state/store.ts';
+import { chooseListFile } from '../state/transfer.ts';
+import { Button } from '../ui/button.tsx';
+import { Dialog, DoneButton } from '../ui/dialog.tsx';
+import { Field, type FieldProblem, ProblemLines, TextInput } from '../ui/field.tsx';
+import { Empty, Note } from '../ui/note.tsx';
+import { count, formatCompact } from '../ui/words.ts';
+
+export function ListsDialog({ name: wanted }: { name?: string }): ReactNode {
+  const lists = recordOf(useDocument().lists);
+  const names = Object.keys(lists);
+  // `visit` keys the form, which must outlive a change of name.
+  const [{ chosen, visit }, setChoice] = useState({ chosen: wanted, visit: 0 });
+  const name = names.find((each) => each === chosen) ?? names[0];
+  const choose = (next?: string): void => setChoice({ chosen: next, visit: visit + 1 });
+
+  function create(): void {
+    const fresh = freeName('list', new Set(names));
+    edit((document) => setInSection(document, 'lists', fresh, []));
+    choose(fresh);
+  }
+
+  const newList = (
+    <Button icon={Plus} onClick={create}>
+      New list
+    </Button>
+  );
+  return (
+    <Dialog title="Lists" size="medium" onClose={closeDialog} footer={<DoneButton onClick={closeDialog} />}>
+      {name === undefined ? (
+        <Empty icon={List} title="No lists yet" action={newList}>
+          A list holds addresses, ranges or other values, for List lookup nodes to share.
+        </Empty>
+      ) : (
+        <div className="split narrow">
+          <div className="stack tight">
+            <div className="scroll">
+              {names.map((each) => (
+                <button
+                  key={each}
+                  type="button"
+                  className="item"
+                  aria-current={each === name}
+                  onClick={() => choose(each)}
+                >
+                  <span className="grow clip">{each}</span>
+                  <span className="hint">
+                    {fileOf(lists[each]) === undefined ? formatCompact(arrayOf(lists[each]).length) : 'file'}
+                  </span>
+                </button>
+              ))}
+            </div>
+            {newList}
+          </div>
+          <ListEditor
+            key={visit}
+            name={name}
+            onRename={(next) => setChoice({ chosen: next, visit })}
+            onDelete={() => choose()}
+          />
+        </div>
+      )}
+    </Dialog>
+  );
+}
+
+function ListEditor({
+  name,
+  onRename,
+  onDelete,
+}: {
+  name: string;
+  onRename: (name: string) => void;
+  onDelete: () => void;
+}): ReactNode {
+  const document = useDocument();
+  const issues = issuesForForm(
+    useEditor((state) => state.review?.issues),
+    'lists',
+    name,
+  );
+  const [nameProblems, setNameProblems] = useState<FieldProblem[]>([]);
+  const lists = recordOf(document.lists);
+  const list = lists[name];
+  const file = fileOf(list);
+  const text = useMemo(() => (Array.isArray(list) ? list.map(textOf).join('\n') : textOf(list)), [list]);
+  const users = document.nodes.filter((node) => listOf(node) === name).length;
+
+  function rename(typed: string): void {
+    const next = typed.trim();
+    const message =
+      next === ''
+        ? 'A list needs a name.'
+        : next !== name && Object.hasOwn(lists, next)
+          ? `There is already a list "${next}".`
+          : undefined;
+    setNameProblems(message ? [{ severity: 'error', message }] : []);
+    if (message) return;
+    edit((current) => renameList(current, name, next), 'list name');
+    onRename(next);
+  }
+
+  function remove(): void {
+    edit((current) => setInSection(current, 'lists', name, undefined));
+    onDelete();
+  }
+
+  return (
+    <div className="stack list-editor">
+      <Field label="Name" problems={nameProblems}>
+        {(control) => <TextInput {...control} value={name} onChange={rename} />}
+      </Field>
+      {file === undefined ? (
+        <Field
+          label="Entries"
+          hint="One on each line. Addresses may also be separated by commas."
+          problems={issues}
+        >
+          {(control) => (
+            <TextInput
+              {...control}
+              multiline
+              className="mono tall"
+              value={text}
+              onChange={(typed) =>
+                edit((current) => setInSection(current, 'lists', name, parseEntries(typed)), `list ${name}`)
+              }
+            />
+          )}
+        </Field>
+      ) : (
+        <>
+          <ListInFile file={file} />
+          <ProblemLines problems={issues} />
+        </>
+      )}
+      <div className="row">
+        <p className="hint grow">Used by {count(users, 'node')}</p>
+        <Button className="small danger" onClick={remove}>
+          Delete the list
+        </Button>
+      </div>
+    </div>
+  );
+}
+
+function ListInFile({ file }: { file: string }): ReactNode {
+  const entries = useEditor((state) => state.lentLists.get(file));
+  return (
+    <Note severity="info">
+      <p>
+        This list is kept in <code>{file}</code>. The editor opens only the rules file, so load a copy into
+        this page to simulate and test with it.
+      </p>
+      {entries && <p>The copy has {count(entries.length, 'entry', 'entries')}.</p>}
+      <Button className="small start" onClick={() => chooseListFile(file)}>
+        Load the file
+      </Button>
+    </Note>
+  );
+}

@@ -1,0 +1,43 @@
+import type { Point } from './document.ts';
+
+const STUB = 18;
+const CORNER = 9;
+const ARROW = 8;
+
+/**
+ * An SVG path from an output on a node's right side. A target further right is entered from the left, and
+ * one below from the top, so a chain of rules reads down the page like a list.
+ */
+export function routeEdge(from: Point, target: Point & { width: number; inputY: number }): string {
+  const left = { x: target.x - ARROW, y: target.y + target.inputY };
+  if (left.x >= from.x + 12) {
+    const reach = Math.max(24, Math.min((left.x - from.x) / 2, 160));
+    return `M${from.x},${from.y} C${from.x + reach},${from.y} ${left.x - reach},${left.y} ${left.x},${left.y}`;
+  }
+  const isBelow = target.y >= from.y + 40;
+  const gutter = (isBelow ? from.x : Math.max(from.x, target.x + target.width)) + STUB;
+  const centre = target.x + target.width / 2;
+  const above = target.y - 24;
+  const corners = [
+    { x: gutter, y: from.y },
+    { x: gutter, y: above },
+    { x: centre, y: above },
+  ];
+  return rounded([from, ...corners, { x: centre, y: target.y - ARROW }]);
+}
+
+function rounded(points: Point[]): string {
+  return points
+    .map((point, index) => {
+      const [before, after] = [points[index - 1], points[index + 1]];
+      if (!before || !after) return `${before ? 'L' : 'M'}${point.x},${point.y}`;
+      return `L${towards(point, before)} Q${point.x},${point.y} ${towards(point, after)}`;
+    })
+    .join(' ');
+}
+
+function towards(from: Point, to: Point): string {
+  const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+  const share = Math.min(CORNER, length / 2) / length;
+  return `${from.x + (to.x - from.x) * share},${from.y + (to.y - from.y) * share}`;
+}

@@ -1,0 +1,81 @@
+import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
+import { carry } from '../canvas/gestures.ts';
+import { type Offer, offersFor } from '../model/offers.ts';
+import { addFromPalette } from '../state/commands.ts';
+import { PALETTE_SEARCH_ID } from '../state/shortcuts.ts';
+import { useEditor } from '../state/store.ts';
+import { SearchInput } from '../ui/field.tsx';
+import { Glyph } from '../ui/glyph.tsx';
+import { matchesQuery } from '../ui/words.ts';
+
+export function Palette(): ReactNode {
+  const [query, setQuery] = useState('');
+  const element = useRef<HTMLElement>(null);
+  const hasRequest = useEditor(({ history }) =>
+    history.present.nodes.some((node) => node.type === 'request'),
+  );
+  const offers = offersFor(hasRequest);
+  // Names come first, so that "block" and Enter adds Block, not something whose summary mentions blocking.
+  const named = offers.filter(({ label }) => matchesQuery(label, query));
+  const found = named.length > 0 ? named : offers.filter(({ keywords }) => matchesQuery(keywords, query));
+
+  function add(offer: Offer | undefined): void {
+    if (!offer) return;
+    addFromPalette(offer.seed);
+    setQuery('');
+  }
+
+  function step(event: KeyboardEvent): void {
+    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (by === undefined) return;
+    event.preventDefault();
+    const stops = [...(element.current?.querySelectorAll<HTMLElement>('input, button') ?? [])];
+    stops[stops.indexOf(event.target as HTMLElement) + by]?.focus();
+  }
+
+  return (
+    <aside ref={element} className="palette" aria-label="Nodes to add" onKeyDown={step}>
+      <SearchInput
+        id={PALETTE_SEARCH_ID}
+        label="Add a node"
+        value={query}
+        onChange={(event) => setQuery(event.target.value)}
+        onKeyDown={(event) => {
+          if (event.key === 'Escape') event.currentTarget.blur();
+          if (event.key !== 'Enter' || query.trim() === '') return;
+          event.preventDefault();
+          add(found[0]);
+        }}
+      />
+      <div className="scroll">
+        {[...new Set(found.map(({ group }) => group))].map((group) => (
+          <section key={group}>
+            <h2 className="heading">{group}</h2>
+            {found
+              .filter((offer) => offer.group === group)
+              .map((offer) => (
+                <button
+                  key={offer.seed.id}
+                  type="button"
+                  className="item"
+                  title={offer.summary}
+                  draggable
+                  onDragStart={(event) => {
+                    // Firefox starts no drag without data.
+                    event.dataTransfer.setData('application/x-edgeward-node', offer.seed.id);
+                    carry(offer.seed);
+                  }}
+                  onDragEnd={() => carry(undefined)}
+                  onClick={() => add(offer)}
+                >
+                  <Glyph node={offer.seed} />
+                  {offer.label}
+                </button>
+              ))}
+          </section>
+        ))}
+        {found.length === 0 && <p className="hint">No node matches.</p>}
+      </div>
+    </aside>
+  );
+}

@@ -1,0 +1,119 @@
+import type { Issue } from '@edgeward/graph-schema';
+import { CircleCheck, CirclePause } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { nodesById, type RawDocument, recordOf } from '../model/document.ts';
+import { separateDuplicate } from '../model/edits.ts';
+import { causeOf } from '../model/issues.ts';
+import { fileOf } from '../model/lists.ts';
+import { sentenceOf, titleOf } from '../model/node-info.ts';
+import { removeEdges } from '../model/wiring.ts';
+import { goToEdge, goToNode } from '../state/commands.ts';
+import { edit, openDialog, setState, useEditor } from '../state/store.ts';
+import { Button } from '../ui/button.tsx';
+import { LongList } from '../ui/long-list.tsx';
+import { Empty, Note, SeverityIcon } from '../ui/note.tsx';
+
+export function Problems(): ReactNode {
+  const review = useEditor((state) => state.review);
+  if (!review) return null;
+  if (review.issues.length === 0) {
+    return (
+      <Empty icon={CircleCheck} title="No problems" tone="green">
+        The rules are checked as you type, for mistakes and for rules that can never match.
+      </Empty>
+    );
+  }
+  const issues = review.issues.toSorted((a, b) => a.severity.localeCompare(b.severity));
+  return (
+    <div className="section stack">
+      <LongList label="Problems" className="bleed" items={issues}>
+        {(issue) => <Problem issue={issue} document={review.document} />}
+      </LongList>
+    </div>
+  );
+}
+
+function Problem({ issue, document }: { issue: Issue; document: RawDocument }): ReactNode {
+  const node = issue.nodeId === undefined ? undefined : nodesById(document).get(issue.nodeId);
+  const repair = repairFor(issue, document);
+  return (
+    <>
+      <button type="button" className="item top" onClick={() => goTo(issue, document)}>
+        <SeverityIcon severity={issue.severity} />
+        <span className="grow">
+          {node ? causeOf(issue) : issue.message}
+          {node && (
+            <span className="hint clip">
+              {titleOf(node)} <code>{node.id}</code>: {sentenceOf(node)}
+            </span>
+          )}
+        </span>
+      </button>
+      {repair && (
+        <Button className="small repair" onClick={() => edit(repair.apply)}>
+          {repair.label}
+        </Button>
+      )}
+    </>
+  );
+}
+
+function goTo({ nodeId, path: [section, key] }: Issue, document: RawDocument): void {
+  const nodes = nodesById(document);
+  const edge = section === 'edges' ? document.edges[Number(key)] : undefined;
+  if (edge && nodes.has(edge.source) && nodes.has(edge.target)) goToEdge(edge);
+  else if (section === 'lists') openDialog({ kind: 'lists', name: String(key) });
+  else if (nodeId !== undefined && nodes.has(nodeId)) goToNode(nodeId);
+  else if (section === 'settings') openDialog({ kind: 'settings' });
+  else if (section === 'tests') setState({ tab: 'tests' });
+}
+
+/** Some faults are in things that cannot be drawn, and so cannot be mended on the canvas. */
+function repairFor(
+  { path: [section, key] }: Issue,
+  document: RawDocument,
+): { label: string; apply(document: RawDocument): RawDocument } | undefined {
+  const nodes = nodesById(document);
+  const edge = section === 'edges' ? document.edges[Number(key)] : undefined;
+  if (edge && !(nodes.has(edge.source) && nodes.has(edge.target))) {
+    return { label: 'Remove the edge', apply: (current) => removeEdges(current, [edge]) };
+  }
+  const node = section === 'nodes' ? document.nodes[Number(key)] : undefined;
+  if (node && nodes.get(node.id) !== node) {
+    return { label: 'Give it its own id', apply: (current) => separateDuplicate(current, node) };
+  }
+  return undefined;
+}
+
+/** Stands in for results, which rules with errors do not have. */
+export function NotRunning(): ReactNode {
+  return (
+    <Empty
+      icon={CirclePause}
+      title="The rules have errors"
+      action={<Button onClick={() => setState({ tab: 'problems' })}>Show problems</Button>}
+    >
+      They run again as soon as those are mended.
+    </Empty>
+  );
+}
+
+/** Warns that results are reached without the entries of some list. */
+export function UnloadedLists(): ReactNode {
+  const lists = useEditor(({ history }) => history.present.lists);
+  const lent = useEditor((state) => state.lentLists);
+  const [name] =
+    Object.entries(recordOf(lists)).find(([, list]) => {
+      const file = fileOf(list);
+      return file !== undefined && !lent.has(file);
+    }) ?? [];
+  if (name === undefined) return null;
+  return (
+    <Note severity="warning">
+      <p>The list "{name}" is kept in another file, and counts as empty here until you load it.</p>
+      <Button className="small start" onClick={() => openDialog({ kind: 'lists', name })}>
+        Open the list
+      </Button>
+    </Note>
+  );
+}

@@ -1,0 +1,133 @@
+import type { Simulation } from '../engine/messages.ts';
+import {
+  arrayOf,
+  edgeKey,
+  freeName,
+  type Output,
+  type RawDocument,
+  type RawEdge,
+  recordOf,
+} from '../model/document.ts';
+import {
+  type Added,
+  addNode,
+  changeTests,
+  type NodeSeed,
+  type Placement,
+  placementAfter,
+  removeNodes,
+} from '../model/edits.ts';
+import { copyFragment, pasteFragment, spliceTemplate } from '../model/fragments.ts';
+import { boundsOf, freeSpot, NODE_WIDTH } from '../model/geometry.ts';
+import { redo, undo } from '../model/history.ts';
+import { arrange } from '../model/layout.ts';
+import { expectationOf, testNameOf } from '../model/verdict.ts';
+import { canInsert, connect, edgesOn, refusal, removeEdges } from '../model/wiring.ts';
+import { currentDocument, edit, getState, notify, select, selectionOf, setState } from './store.ts';
+import { reveal, showStart, visibleArea } from './viewport.ts';
+
+export const undoEdit = (): void => setState(({ history }) => ({ history: undo(history) }));
+export const redoEdit = (): void => setState(({ history }) => ({ history: redo(history) }));
+
+export function goToNode(id: string): void {
+  select([id]);
+  setState({ tab: 'edit' });
+  reveal([id]);
+}
+
+export function goToEdge(edge: RawEdge): void {
+  select([], [edgeKey(edge)]);
+  setState({ tab: 'edit' });
+  reveal([edge.source]);
+}
+
+function accept({ document, ids }: Added): void {
+  edit(() => document);
+  select(ids);
+  reveal(ids);
+}
+
+/** With no placement, the node follows the selection: on a selected edge, or after a selected node. */
+export function addFromPalette(seed: NodeSeed, placement: Placement = placementFromSelection(seed)): void {
+  accept(addNode(currentDocument(), seed, placement));
+  setState({ tab: 'edit' });
+}
+
+function placementFromSelection(seed: NodeSeed): Placement {
+  const document = currentDocument();
+  const { nodes, edges } = selectionOf(getState());
+  if (edges.length === 1 && nodes.length === 0 && canInsert(seed)) return { onEdge: edges[0] };
+  const request = document.nodes.find((node) => node.type === 'request');
+  const isBlank = request && edgesOn(document, { nodeId: request.id, output: 'request' }).length === 0;
+  const anchor = nodes.length === 1 ? nodes[0] : isBlank ? request : undefined;
+  const placement = anchor && seed.type !== 'request' ? placementAfter(document, anchor, seed) : undefined;
+  if (placement) return placement;
+  const view = visibleArea();
+  const middle = { x: view.x + (view.width - NODE_WIDTH) / 2, y: view.y + view.height / 3 };
+  return { at: freeSpot(document, { ...middle, width: NODE_WIDTH, height: 120 }) };
+}
+
+export function connectOutput(from: Output, target: string): void {
+  const reason = refusal(currentDocument(), from.nodeId, target);
+  if (reason) notify('warning', reason);
+  else edit((document) => connect(document, from, target));
+}
+
+export function addTemplate(template: RawDocument, withTests: boolean): void {
+  const { edges } = selectionOf(getState());
+  accept(
+    spliceTemplate(currentDocument(), template, {
+      onEdge: edges.length === 1 ? edges[0] : undefined,
+      withTests,
+    }),
+  );
+}
+
+export function deleteSelection(): void {
+  const { nodes, edges } = selectionOf(getState());
+  const before = currentDocument();
+  edit((document) => removeNodes(removeEdges(document, edges), new Set(nodes.map((node) => node.id))));
+  if (nodes.length > 0 && currentDocument() === before) notify('info', 'Every graph needs its Request node.');
+  else select([]);
+}
+
+export function selectedFragment(): RawDocument | undefined {
+  const fragment = copyFragment(currentDocument(), getState().selectedNodes);
+  return fragment.nodes.length > 0 ? fragment : undefined;
+}
+
+/** Pastes beside the selection, or else in the middle of the view. */
+export function paste(fragment: RawDocument): void {
+  const { nodes } = selectionOf(getState());
+  const beside = boundsOf(currentDocument(), nodes);
+  const view = visibleArea();
+  const at =
+    nodes.length > 0
+      ? { x: beside.x + beside.width + 72, y: beside.y }
+      : { x: view.x + (view.width - NODE_WIDTH) / 2, y: view.y + view.height / 3 };
+  const added = pasteFragment(currentDocument(), fragment, at);
+  if (added.ids.length > 0) accept(added);
+}
+
+export function duplicateSelection(): void {
+  const fragment = selectedFragment();
+  if (fragment) paste(fragment);
+}
+
+export function saveAsTest({ trial: { request, times }, decision }: Simulation): void {
+  const tests = arrayOf(currentDocument().tests).map(recordOf);
+  const test = { request, ...(times > 1 ? { repeat: times } : {}), expect: expectationOf(decision) };
+  const twin = tests.find(({ name: _name, ...other }) => JSON.stringify(other) === JSON.stringify(test));
+  if (twin) {
+    notify('info', `That is already the test "${twin.name}".`);
+    return;
+  }
+  const name = freeName(testNameOf(request, times, decision), new Set(tests.map((other) => other.name)));
+  edit((document) => changeTests(document, (all) => [...all, { name, ...test }]));
+  notify('success', `Added the test "${name}".`);
+}
+
+export function tidy(): void {
+  edit(arrange);
+  showStart();
+}

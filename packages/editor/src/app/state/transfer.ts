@@ -1,0 +1,78 @@
+import { formatGraph, packGraph, parseGraph } from '@edgeward/graph-schema';
+import { type RawDocument, SECRET_PLACEHOLDER } from '../../protocol.ts';
+import { withPositions } from '../model/layout.ts';
+import { fileListNames } from '../model/lists.ts';
+import { messageOf } from '../ui/words.ts';
+import { readImport, readList } from './api.ts';
+import { confirm, currentDocument, edit, getState, jsonOf, notify, select, setState } from './store.ts';
+import { showStart } from './viewport.ts';
+
+export function chooseFile(onChosen: (file: File) => void): void {
+  const input = Object.assign(document.createElement('input'), { type: 'file' });
+  input.addEventListener('change', () => input.files?.[0] && onChosen(input.files[0]));
+  input.click();
+}
+
+/** Rules from outside, with their secrets left at the server. If they cannot be read, the user is told why. */
+export async function readRules(bytes: Blob, source: string): Promise<RawDocument | undefined> {
+  try {
+    return await readImport(bytes);
+  } catch (error) {
+    notify('error', `${source} could not be read. ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+export async function importFile(file: File): Promise<void> {
+  const imported = await readRules(file, file.name);
+  if (!imported) return;
+  edit(() => withPositions(imported));
+  select([]);
+  showStart();
+  notify('success', `Imported ${file.name} in place of the graph. Undo brings the old one back.`);
+}
+
+/** Asks for a copy of the list file at `path`, to simulate and test with. */
+export function chooseListFile(path: string): void {
+  chooseFile(async (file) => {
+    try {
+      const entries = await readList(file);
+      setState(({ lentLists }) => ({ lentLists: new Map(lentLists).set(path, entries) }));
+    } catch (error) {
+      notify('error', `${file.name} could not be read. ${messageOf(error)}`);
+    }
+  });
+}
+
+export async function exportRules(form: 'json' | 'packed'): Promise<void> {
+  const [inFile] = fileListNames(currentDocument());
+  if (form === 'packed' && inFile !== undefined) {
+    notify(
+      'error',
+      `The list "${inFile}" is in another file, which the editor does not read. Use edgeward pack.`,
+    );
+    return;
+  }
+  const json = jsonOf(currentDocument());
+  if (json.includes(SECRET_PLACEHOLDER)) {
+    const message =
+      'Secrets written in the rules file never reach the browser, so the export will lack them. To keep them, copy the file or use edgeward pack.';
+    if (!(await confirm('Export without secrets?', message, 'Export'))) return;
+  }
+  const rules = JSON.parse(json, (_key, value) =>
+    typeof value === 'string' && value.startsWith(SECRET_PLACEHOLDER) ? undefined : value,
+  );
+  const stem = (getState().file?.name ?? 'rules').replace(/\.\w+$/, '');
+  try {
+    if (form === 'json') download(`${stem}.json`, formatGraph(rules));
+    else download(`${stem}.packed`, `${packGraph(parseGraph(rules))}\n`);
+  } catch (error) {
+    notify('error', `Only valid rules can be packed. ${messageOf(error).split('\n').slice(0, 2).join(' ')}`);
+  }
+}
+
+function download(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text]));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
