@@ -1,0 +1,58 @@
+import { defaultBackendOf, type Graph, type GraphNode, type Issue } from '@edgeward/graph-schema';
+import { compile, type Program } from '@edgeward/interpreter';
+import { remedyForFact } from '../runtime/facts.ts';
+import { backendBudget, secretBudget } from './budgets.ts';
+import { cpuBudget } from './cpu.ts';
+import { aboutGraph, aboutNode, type Finding } from './issue.ts';
+import { findingsFor } from './nodes.ts';
+
+export interface CheckOptions {
+  /** The rules will be compiled into the build, so no request pays for loading them. */
+  snapshot?: boolean;
+}
+
+function missingFacts({ nodes }: Graph, { needs }: Program): Issue[] {
+  const indexes = new Map(nodes.map((node: GraphNode, index: number): [string, number] => [node.id, index]));
+  return [...needs.facts].flatMap(([name, nodeIds]): Issue[] => {
+    const remedy = remedyForFact(name);
+    if (remedy === undefined) return [];
+    const cause = `Fastly's JavaScript SDK does not supply "${name}", so it always reads as missing.`;
+    return nodeIds.map((id: string): Issue => {
+      const index = indexes.get(id) as number;
+      return aboutNode(nodes[index] as GraphNode, index, { code: 'fastly-missing-fact', cause, remedy });
+    });
+  });
+}
+
+function nowhereToGo(graph: Graph): Finding[] {
+  if (defaultBackendOf(graph)) return [];
+  const { nodes, edges, settings } = graph;
+  const continued = new Set(edges.map((edge): string => edge.source));
+  const allows = (node: GraphNode): boolean =>
+    node.type === 'action' &&
+    (node.data.action === 'allow' ||
+      (['log', 'challenge'].includes(node.data.action) && !continued.has(node.id)));
+  if (settings?.onNoMatch !== 'allow' && !nodes.some(allows)) return [];
+  return [
+    {
+      code: 'fastly-no-backend',
+      cause: 'The rules name no backend for allowed requests, so on Fastly they get 502.',
+      remedy: 'Name a backend node in settings.defaultBackend, or build with --default-backend.',
+    },
+  ];
+}
+
+/** Warns of each place where Fastly will do other than a valid graph says, or the graph exceeds a budget. */
+export function checkFastly(graph: Graph, { snapshot = false }: CheckOptions = {}): Issue[] {
+  const program = compile(graph, { validated: true, lazy: true, optimize: false });
+  const ofNodes = graph.nodes.flatMap((node: GraphNode, index: number): Issue[] =>
+    findingsFor(node).map(([property, finding]): Issue => aboutNode(node, index, finding, property)),
+  );
+  const ofGraph = [
+    ...cpuBudget(graph, snapshot),
+    ...secretBudget(graph, program),
+    ...backendBudget(program),
+    ...nowhereToGo(graph),
+  ];
+  return [...ofGraph.map(aboutGraph), ...ofNodes, ...missingFacts(graph, program)];
+}

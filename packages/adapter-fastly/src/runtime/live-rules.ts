@@ -1,0 +1,130 @@
+import type { Gateway, Rules, Warning } from '@edgeward/gateway';
+import { type Graph, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
+import {
+  type Head,
+  readHead,
+  readVersion,
+  rulesHash,
+  STORE_LAYOUT,
+  type StoredVersion,
+  type StoreSource,
+} from '@edgeward/graph-schema/store';
+import { type CompileOptions, compile } from '@edgeward/interpreter';
+import type { Sdk } from './sdk.ts';
+import { messageOf, type Stores } from './stores.ts';
+import type { ServiceOptions } from './types.ts';
+import { unzip } from './unzip.ts';
+
+interface Host {
+  sdk: Sdk;
+  stores: Stores;
+  gateway: Pick<Gateway<unknown>, 'load' | 'rules'>;
+  warn(warning: Warning): void;
+}
+
+function compileRules(graph: Graph, hash: Rules['hash'], options?: CompileOptions): Rules {
+  const program = compile(graph, { ...options, validated: true });
+  return { program, hash, nodeCount: graph.nodes.length, edgeCount: graph.edges.length };
+}
+
+function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): Rules {
+  const graph =
+    typeof source === 'string' || source instanceof Uint8Array ? readGraph(source) : parseGraph(source);
+  const packed = packGraph(graph, { validated: true });
+  return compileRules(graph, (): Promise<string> => rulesHash(packed));
+}
+
+async function graphOf(packed: string, validated: boolean): Promise<Graph> {
+  if (!packed.startsWith('H4sI')) return readGraph(packed);
+  const bytes = await unzip(packed);
+  return validated ? JSON.parse(new TextDecoder().decode(bytes)) : readGraph(bytes);
+}
+
+/** Keeps the gateway's rules in step with the Config Store, at one read a request while they stay the same. */
+export class LiveRules {
+  private readonly host: Host;
+  private readonly snapshot: Rules | undefined;
+  private head: Head | undefined = undefined;
+  /** The head has been dealt with: its rules are in force, or they are invalid. */
+  private settled = false;
+
+  constructor(host: Host, rules: ServiceOptions['rules']) {
+    this.host = host;
+    this.snapshot = rules === undefined ? undefined : compileSnapshot(rules);
+    if (this.snapshot) this.use(this.snapshot);
+  }
+
+  /** Never rejects: whatever goes wrong, the last good rules stay. */
+  async refresh(): Promise<void> {
+    try {
+      const source = this.source();
+      const head = await readHead(source, this.head);
+      if (head === this.head && this.settled) return;
+      this.head = head;
+      this.settled = false;
+      if (head) await this.follow(source, head);
+      else this.withoutStoredRules();
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  private source(): StoreSource {
+    const { sdk, stores } = this.host;
+    const config = stores.config(STORE_LAYOUT.configStore);
+    return {
+      serviceId: sdk.env('FASTLY_SERVICE_ID') ?? '',
+      get: (key: string): string | null | undefined => config?.get(key),
+      getKv: async (key: string): Promise<string | undefined> =>
+        (await stores.kv(STORE_LAYOUT.kvStore)?.get(key))?.text(),
+    };
+  }
+
+  private withoutStoredRules(): void {
+    this.settled = true;
+    if (this.snapshot) this.use(this.snapshot);
+    else {
+      const store = `No Config Store linked as ${STORE_LAYOUT.configStore} holds rules for this service`;
+      this.report(new Error(`${store}. Run "edgeward fastly deploy".`));
+    }
+  }
+
+  private async follow(source: StoreSource, { current, previous }: Head): Promise<void> {
+    try {
+      await this.load(source, current, true);
+    } catch (error) {
+      // The first fault is the one to mend, so a second is not reported.
+      if (previous) await this.load(source, previous, false).catch((): void => {});
+      throw error;
+    }
+  }
+
+  private async load(source: StoreSource, version: StoredVersion, isCurrent: boolean): Promise<void> {
+    const held = await this.held(version.hash);
+    // Parts that are missing may yet arrive, so they are asked for again. Invalid rules stay invalid.
+    const packed = held ? '' : await readVersion(source, version);
+    this.settled ||= isCurrent;
+    this.use(held ?? compileRules(await graphOf(packed, version.validated), version.hash, { lazy: true }));
+  }
+
+  private async held(hash: string): Promise<Rules | undefined> {
+    for (const rules of [this.snapshot, this.host.gateway.rules]) {
+      if (typeof rules?.hash === 'function') rules.hash = await rules.hash();
+      if (rules?.hash === hash) return rules;
+    }
+    return undefined;
+  }
+
+  private use(rules: Rules): void {
+    const { gateway, warn } = this.host;
+    if (gateway.rules !== rules) gateway.load(rules).forEach(warn);
+  }
+
+  private report(error: unknown): void {
+    const effect = this.host.gateway.rules ? 'earlier rules serve' : 'requests get 503';
+    this.host.warn({
+      code: 'rules-not-loaded',
+      message: `The stored rules cannot be used, so ${effect}: ${messageOf(error)}`,
+    });
+  }
+}

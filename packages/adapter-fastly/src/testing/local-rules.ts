@@ -1,0 +1,51 @@
+import {
+  type Graph,
+  type GraphNode,
+  type NodeOf,
+  packGraph,
+  parseGraph,
+  readGraph,
+  resolveBackend,
+} from '@edgeward/graph-schema';
+import { planWrites } from '@edgeward/graph-schema/store';
+import type { Items, TestRules, TestServiceOptions } from './types.ts';
+
+/** Viceroy gives every service this id. */
+const SERVICE_ID = '0'.repeat(22);
+const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|::1)$/i;
+
+type Origins = Pick<TestServiceOptions, 'origin' | 'origins'>;
+
+function pointAtOrigin(node: NodeOf<'backend'>, { origin, origins = {} }: Origins): GraphNode {
+  const { name, host } = resolveBackend(node);
+  const address = Object.hasOwn(origins, name) ? origins[name] : origin;
+  if (address === undefined) {
+    if (LOOPBACK.test(host)) return node;
+    throw new Error(`The backend "${name}" would send test traffic to ${host}. Give "origin" or "origins".`);
+  }
+  const { protocol, hostname, port } = new URL(address);
+  const useTLS = protocol === 'https:';
+  const { sniHostname: _, ...kept } = node.data;
+  return { ...node, data: { ...kept, host: hostname, port: Number(port || (useTLS ? 443 : 80)), useTLS } };
+}
+
+/** The items that a deploy would write, once the backends point at the test's own origins. */
+export async function storedForm(
+  rules: TestRules,
+  origins: Origins,
+): Promise<{ hash: string; config: Items; kv: Items }> {
+  const graph: Graph =
+    typeof rules === 'string' || ArrayBuffer.isView(rules) ? readGraph(rules) : parseGraph(rules);
+  const nodes = graph.nodes.map(
+    (node: GraphNode): GraphNode => (node.type === 'backend' ? pointAtOrigin(node, origins) : node),
+  );
+  const { hash, copies, head } = await planWrites({
+    serviceId: SERVICE_ID,
+    packed: packGraph({ ...graph, nodes }),
+    deployedAt: new Date().toISOString(),
+    validated: true,
+  });
+  const items: { config: Items; kv: Items } = { config: {}, kv: {} };
+  for (const { store, key, value } of [...copies, head]) items[store][key] = value;
+  return { hash, ...items };
+}

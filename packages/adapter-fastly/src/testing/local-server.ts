@@ -1,0 +1,81 @@
+import { rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { NAMES } from '../names.ts';
+import type { Items, KvItems, TestServiceOptions } from './types.ts';
+
+type Setup = Pick<
+  TestServiceOptions,
+  'origins' | 'secrets' | 'configStores' | 'kvStores' | 'geolocation' | 'devices'
+>;
+
+/** A JSON string is a TOML string too. */
+const quoted = (text: string): string => JSON.stringify(text);
+
+/** The files that describe a service's surroundings to Viceroy. */
+export class LocalServer {
+  private readonly folder: string;
+  private readonly configFiles = new Map<string, string>();
+  private readonly lines = ['manifest_version = 3', 'name = "test"', 'language = "other"', '[local_server]'];
+  private fileCount = 0;
+
+  constructor(folder: string) {
+    this.folder = folder;
+  }
+
+  /** Resolves to the manifest's path. */
+  async write({ origins, secrets, configStores, kvStores, geolocation, devices }: Setup): Promise<string> {
+    for (const [name, url] of Object.entries(origins ?? {})) {
+      this.lines.push(`[local_server.backends.${quoted(name)}]`, `url = ${quoted(url)}`);
+    }
+    for (const [name, items] of Object.entries(configStores ?? {})) {
+      this.configFiles.set(name, await this.jsonTable(`config_stores.${quoted(name)}`, items));
+    }
+    if (secrets) await this.jsonTable(`secret_stores.${NAMES.secretStore}`, secrets);
+    if (geolocation) await this.jsonTable('geolocation', geolocation);
+    if (devices) {
+      const entries = Object.entries(devices).map(([agent, device]) => [
+        agent,
+        { user_agent: {}, os: {}, device },
+      ]);
+      await this.jsonTable('device_detection', Object.fromEntries(entries));
+    }
+    this.lines.push('[local_server.kv_stores]');
+    for (const [name, items] of Object.entries(kvStores ?? {})) {
+      this.lines.push(`${quoted(name)} = [${(await this.kvEntries(items)).join(', ')}]`);
+    }
+    const manifest = join(this.folder, 'fastly.toml');
+    await writeFile(manifest, `${this.lines.join('\n')}\n`);
+    return manifest;
+  }
+
+  /** Viceroy reads a Config Store's file each time the service opens the store. */
+  async replaceConfigStore(name: string, items: Items): Promise<void> {
+    const file = this.configFiles.get(name);
+    if (!file)
+      throw new Error(`The service has no Config Store "${name}". Name it in "configStores" at the start.`);
+    await rename(await this.file(JSON.stringify(items)), file);
+  }
+
+  private async file(content: string | Uint8Array): Promise<string> {
+    const path = join(this.folder, `data-${this.fileCount++}`);
+    await writeFile(path, content);
+    return path;
+  }
+
+  private async jsonTable(table: string, content: object): Promise<string> {
+    const file = await this.file(JSON.stringify(content));
+    this.lines.push(`[local_server.${table}]`, 'format = "json"', `file = ${quoted(file)}`);
+    return file;
+  }
+
+  private async kvEntries(items: KvItems): Promise<string[]> {
+    const entries: string[] = [];
+    for (const [key, item] of Object.entries(items)) {
+      const plain = typeof item === 'string' || ArrayBuffer.isView(item);
+      const file = await this.file(plain ? item : item.value);
+      const metadata = plain ? '' : `, metadata = ${quoted(item.metadata)}`;
+      entries.push(`{ key = ${quoted(key)}, file = ${quoted(file)}${metadata} }`);
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,84 @@
+// Stands at the SDK's boundary for what Viceroy only stubs: it records calls and plays the platform's part.
+import { packGraph } from '@edgeward/graph-schema';
+import { graphOf } from '../../../gateway/test/support/graphs.ts';
+import { createServiceOn } from '../../src/runtime/service.ts';
+
+function storeClass(kind, linked, read = (value) => value) {
+  return class {
+    items;
+    constructor(name) {
+      if (linked[name] instanceof Error) throw linked[name];
+      if (!linked[name]) throw new TypeError(`${kind} constructor: No ${kind} named '${name}' exists`);
+      this.items = linked[name];
+    }
+    get(key) {
+      return read(this.items[key] ?? null);
+    }
+  };
+}
+
+export function serviceAtBoundary(steps, options = {}) {
+  const platform = {
+    seconds: 0,
+    config: steps ? { security_rules: { rules_packed: packGraph(graphOf(steps)) } } : {},
+    secrets: {},
+    counted: new Map<string, number[]>(),
+    penalties: new Map<string, number>(),
+    backends: [],
+    sent: [],
+    lookups: [],
+    warnings: [],
+    respond: (_init) => new Response('from the origin'),
+  };
+  const countSince = (entry, seconds) =>
+    (platform.counted.get(entry) ?? []).filter((time) => time > platform.seconds - seconds).length;
+
+  const sdk = {
+    env: () => undefined,
+    setReusableSandboxOptions() {},
+    ConfigStore: storeClass('ConfigStore', platform.config),
+    SecretStore: storeClass(
+      'SecretStore',
+      platform.secrets,
+      async (text) => text && { plaintext: () => text },
+    ),
+    KVStore: storeClass('KVStore', {}),
+    Logger: class {
+      log() {}
+    },
+    RateCounter: class {
+      increment(entry, delta) {
+        if (Buffer.byteLength(entry) > 256 || delta !== 1) throw new RangeError('bad entry');
+        platform.counted.set(entry, [...(platform.counted.get(entry) ?? []), platform.seconds]);
+      }
+      lookupRate = (entry, window) => countSince(entry, window) / window;
+      lookupCount = countSince;
+    },
+    PenaltyBox: class {
+      add = (entry, minutes) => platform.penalties.set(entry, platform.seconds + minutes * 60);
+      has = (entry) => (platform.penalties.get(entry) ?? 0) > platform.seconds;
+    },
+    Backend: class {
+      static exists = (name) => platform.backends.some((backend) => backend.name === name);
+      constructor(configuration) {
+        platform.backends.push(configuration);
+      }
+    },
+    Device: { lookup: (agent) => platform.lookups.push(agent) && null },
+    getGeolocationForIpAddress: (address) => platform.lookups.push(address) && null,
+    async send(_target, init) {
+      platform.sent.push({ ...init, body: Buffer.from(await new Response(init.body).arrayBuffer()) });
+      return platform.respond(init);
+    },
+  };
+  const service = createServiceOn(sdk, {
+    onWarning: (warning) => platform.warnings.push(warning),
+    ...options,
+  });
+
+  function ask(path = '/', { client = {}, ...init } = {}) {
+    const request = new Request(`https://app.test${path}`, init);
+    return service.handle({ request, client: { address: '192.0.2.1', ...client }, waitUntil() {} });
+  }
+  return { platform, ask };
+}
