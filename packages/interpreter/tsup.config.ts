@@ -1,3 +1,9 @@
 import { library } from '../../tooling/tsup.ts';
 
-export default library({ index: 'src/index.ts', replay: 'src/replay/index.ts' });
+export default library({
+  index: 'src/index.ts',
+  testing: 'src/testing/index.ts',
+  analysis: 'src/analysis/index.ts',
+  're2-wasm': 'src/re2-wasm.ts',
+  replay: 'src/replay/index.ts',
+});

@@ -1,5 +1,5 @@
 import { type Reading, read } from '../request/readings.ts';
-import type { RequestView } from '../request/view.ts';
+import type { AddressReader, RequestView } from '../request/view.ts';
 import { Ranges } from './ranges.ts';
 import { Substrings } from './substrings.ts';
 import { type Postings, Trie } from './trie.ts';
@@ -19,7 +19,7 @@ export class FieldIndex {
 
   /** `positions` are those of the rules that it serves. */
   constructor(
-    private readonly reading: Reading,
+    readonly reading: Reading,
     readonly positions: Postings,
     keys: Keys,
   ) {
@@ -39,13 +39,13 @@ export class FieldIndex {
     else for (const text of value) this.collectText(text, view, found);
   }
 
-  private collectText(text: string, view: RequestView, found: Postings[]): void {
+  collectText(text: string, reader: AddressReader, found: Postings[]): void {
     const postings = this.exact?.get(text);
     if (postings) found.push(postings);
     this.prefixes?.collect(text, found);
     this.suffixes?.collect(text, found);
     this.substrings?.collect(text, found);
-    const address = this.ranges && view.address(text);
+    const address = this.ranges && reader.address(text);
     if (address) this.ranges?.collect(address, found);
   }
 }

@@ -31,8 +31,10 @@ export class Substrings {
   /** The column of each ASCII character; 0 for those in no key. */
   private readonly columns = new Uint8Array(ASCII);
   private readonly width: number;
+  /** The next state's row; or, if it ends a key or has no row, the complement of the state. */
   private readonly dense: Int32Array;
-  private denseStates = 0;
+  /** How many states have a row. */
+  private readonly rows: number;
 
   constructor(keys: ReadonlyMap<string, Postings>) {
     this.trie = new Trie(keys);
@@ -43,47 +45,61 @@ export class Substrings {
     this.fallback = new Int32Array(codes.length);
     this.ending = new Int32Array(codes.length);
     this.reported = new Float64Array(codes.length);
-    const rows = Math.min(codes.length, Math.floor(DENSE_CELLS / this.width));
-    this.dense = new Int32Array(rows * this.width);
+    this.rows = Math.min(codes.length, Math.floor(DENSE_CELLS / this.width));
+    this.dense = new Int32Array(this.rows * this.width);
 
-    for (let state = 0; state < codes.length; state++) {
+    for (let state = 1; state < codes.length; state++) {
       const parent = parents[state] as number;
       const fallback =
         parent === ROOT ? ROOT : this.next(this.fallback[parent] as number, codes[state] as number);
       this.fallback[state] = fallback;
       this.ending[state] = postings[state] ? state : (this.ending[fallback] as number);
-      if (state >= rows) continue;
+    }
+    for (let state = 0; state < this.rows; state++) {
+      const inherited = (this.fallback[state] as number) * this.width;
       for (let column = 1; column < this.width; column++) {
-        this.dense[state * this.width + column] = this.next(state, alphabet[column - 1] as number);
+        const child = this.trie.child(state, alphabet[column - 1] as number);
+        const cell = child < this.rows && this.ending[child] === ROOT ? child * this.width : ~child;
+        this.dense[state * this.width + column] =
+          child === ROOT ? (this.dense[inherited + column] as number) : cell;
       }
-      this.denseStates = state + 1;
     }
   }
 
   collect(text: string, found: Postings[]): void {
-    const { dense, columns, width, denseStates, ending, reported } = this;
-    const scan = ++this.scans;
-    let state = ROOT;
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      state =
-        code < ASCII && state < denseStates
-          ? (dense[state * width + (columns[code] as number)] as number)
-          : this.next(state, foldCode(code));
-      for (let end = ending[state] as number; end !== ROOT && reported[end] !== scan; ) {
-        reported[end] = scan;
-        found.push(this.trie.postings[end] as Postings);
-        end = ending[this.fallback[end] as number] as number;
+    const { dense, columns, width } = this;
+    const { length } = text;
+    this.scans++;
+    for (let at = 0, row = 0; at < length; ) {
+      const code = text.charCodeAt(at++);
+      const cell =
+        code < ASCII ? (dense[row + (columns[code] as number)] as number) : ~this.next(row / width, code);
+      if (cell >= 0) {
+        row = cell;
+        continue;
       }
+      let state = ~cell;
+      this.report(state, found);
+      while (state >= this.rows && at < length) {
+        state = this.next(state, text.charCodeAt(at++));
+        this.report(state, found);
+      }
+      row = state * width;
+    }
+  }
+
+  private report(state: number, found: Postings[]): void {
+    const { ending, reported, scans } = this;
+    for (let end = ending[state] as number; end !== ROOT && reported[end] !== scans; ) {
+      reported[end] = scans;
+      found.push(this.trie.postings[end] as Postings);
+      end = ending[this.fallback[end] as number] as number;
     }
   }
 
   private next(from: number, code: number): number {
     for (let state = from; ; state = this.fallback[state] as number) {
-      if (code < ASCII && state < this.denseStates) {
-        return this.dense[state * this.width + (this.columns[code] as number)] as number;
-      }
-      const child = this.trie.child(state, code);
+      const child = this.trie.child(state, foldCode(code));
       if (child !== ROOT || state === ROOT) return child;
     }
   }

@@ -43,7 +43,7 @@ export function guardOf({ logic, tests }: Rule): Guard | undefined {
 }
 
 /** One of these fires whenever a clause of the test matches. */
-function triggersOf({ clauses, list }: Test): Trigger[] | undefined {
+export function triggersOf({ clauses, list }: Test): Trigger[] | undefined {
   const triggers = clauses.map((clause: Clause): Trigger | undefined =>
     triggerOf(clause, list === undefined ? MOST_INLINE_KEYS : MOST_LIST_KEYS),
   );

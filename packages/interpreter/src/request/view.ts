@@ -6,6 +6,9 @@ import type { Target } from './target.ts';
 /** A field's value. It is an array only when a parameter or a cookie is repeated. */
 export type Value = string | readonly string[];
 
+/** Something that parses addresses, and may remember them. */
+export type AddressReader = Pick<RequestView, 'address'>;
+
 type HeaderObject = Record<string, string | string[] | undefined>;
 
 /** One request as rules see it. Each part is worked out when first asked for. */

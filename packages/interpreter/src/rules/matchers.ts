@@ -1,13 +1,13 @@
 import { createAddressSet, parseDecimal } from '@edgeward/graph-schema';
 import { read } from '../request/readings.ts';
-import type { RequestView } from '../request/view.ts';
+import type { AddressReader, RequestView } from '../request/view.ts';
 import type { Pattern } from '../types.ts';
 import type { Clause, Comparison } from './clauses.ts';
 import type { Patterns } from './patterns.ts';
 import type { Rule, Test } from './rule.ts';
 
 export type Predicate = (view: RequestView) => boolean;
-type TextMatcher = (text: string, view: RequestView) => boolean;
+export type TextMatcher = (text: string, reader: AddressReader) => boolean;
 
 export const COMPARISONS: Readonly<Record<Comparison, (actual: number, bound: number) => boolean>> = {
   greaterThan: (actual: number, bound: number): boolean => actual > bound,
@@ -91,8 +91,8 @@ export function textMatcher({ kind, values, ignoreCase }: Clause, patterns: Patt
       return anyOf(values.map((source: string): Pattern['test'] => patterns.get(source, ignoreCase).test));
     case 'inCidr': {
       const set = createAddressSet(values);
-      return (text: string, view: RequestView): boolean => {
-        const address = view.address(text);
+      return (text: string, reader: AddressReader): boolean => {
+        const address = reader.address(text);
         return address !== undefined && set.has(address);
       };
     }

@@ -9,16 +9,18 @@ export class Scope {
   readonly listClauses: Map<string, Clause[]> = new Map();
   readonly facts: Map<string, string[]> = new Map();
   readonly headers: Map<string, string[]> = new Map();
+  readonly variables: Map<string, string[]> = new Map();
   readsBody = false;
-  private readonly variables: Set<string>;
+  private readonly variableNames: Set<string>;
 
   constructor(readonly graph: Graph) {
-    this.variables = variablesOf(graph);
+    this.variableNames = variablesOf(graph);
   }
 
   /** The reading of a field that a node names. */
   field(nodeId: string, field: string, headerName?: string): Reading {
-    const ref = resolveField(field, headerName, this.variables);
+    const ref = resolveField(field, headerName, this.variableNames);
+    if (ref.kind === 'variable') note(this.variables, ref.name, nodeId);
     const header = headerOf(ref);
     if (header !== undefined) note(this.headers, header, nodeId);
     if (ref.kind === 'field' && ref.spec.source === 'fact') note(this.facts, ref.name, nodeId);

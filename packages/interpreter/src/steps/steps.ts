@@ -35,13 +35,13 @@ const ACTS: { [Type in ActingType]: (node: NodeOf<Type>, context: Context) => Ac
 };
 
 /** Compiles each node of the scope's graph, and joins them as its edges say. */
-export function compileSteps(context: Context, matchers: Matchers): Step[] {
+export function compileSteps(context: Context): Step[] {
   const { graph } = context.scope;
   const byNode = new Map<GraphNode | undefined, Step>();
   for (const [index, node] of graph.nodes.entries()) {
     const rule = isRuleNode(node) ? ruleOf(node, context.scope) : undefined;
     const actOf = ACTS[node.type as ActingType] as (node: GraphNode, context: Context) => Act;
-    const act = rule ? ruleAct(node.id, rule, matchers) : actOf(node, context);
+    const act = rule ? ruleAct(node.id, rule, context.matchers) : actOf(node, context);
     byNode.set(node, { node, index, act, targets: [], rule, skip: undefined });
   }
   const links = linksOf(graph);

@@ -1,0 +1,73 @@
+import { type Graph, type Issue, inspectGraph, LIMITS, outputsOf, quote } from '@edgeward/graph-schema';
+import { contextOf } from '../steps/context.ts';
+import { compileSteps } from '../steps/steps.ts';
+import type { CompileOptions } from '../types.ts';
+import type { Step } from '../walk.ts';
+import { type DeadBranch, findDeadBranches } from './dead-branches.ts';
+import { flowOf, type Visit } from './flow.ts';
+import { findEarlyReads } from './variables.ts';
+
+export interface Finding extends Issue {
+  /** For a dead branch: the output that no request takes. */
+  output?: string;
+  /** For a dead branch: the earlier nodes that rule it out. */
+  causes?: string[];
+}
+
+const NAMED_CAUSES = 3;
+
+/**
+ * Warnings about what can never happen. Each is certain, though not all that is dead is found.
+ * A graph with errors gives none: `checkGraph` reports those.
+ */
+export function analyzeGraph(source: Graph, options: Pick<CompileOptions, 'validated'> = {}): Finding[] {
+  const graph = options.validated ? source : inspectGraph(source).graph;
+  if (graph === undefined) return [];
+  const context = contextOf(graph, { lazy: true });
+  const steps = compileSteps(context);
+  const visits = flowOf(steps);
+  const reached = new Set(visits.map(({ step }: Visit): Step => step));
+  // Allowed requests reach the default backend with no edge.
+  const isUnreachable = (step: Step): boolean =>
+    !reached.has(step) && step.node.id !== context.defaultBackend?.nodeId;
+  return [
+    ...findDeadBranches(visits, context.patterns).map(describeDeadBranch),
+    ...findEarlyReads(visits, context.scope.variables).map(describeEarlyRead),
+    ...steps.filter(isUnreachable).map(describeUnreachable),
+  ].slice(0, LIMITS.issues);
+}
+
+function warning({ node, index }: Step, code: string, cause: string, remedy: string): Finding {
+  const message = `Node ${quote(node.id)}: ${cause} ${remedy}`;
+  return { severity: 'warning', code, message, remedy, nodeId: node.id, path: ['nodes', index] };
+}
+
+function describeUnreachable(step: Step): Finding {
+  return warning(
+    step,
+    'unreachable-node',
+    'no path from the request leads here.',
+    'Connect it, or remove it.',
+  );
+}
+
+function describeEarlyRead({ step, name }: { step: Step; name: string }): Finding {
+  const cause = `it reads the variable ${quote(name)} before any transform has set it, so that is always empty.`;
+  return warning(step, 'unset-variable', cause, 'Move the transform ahead of it.');
+}
+
+function describeDeadBranch({ step, output: index, causes: steps }: DeadBranch): Finding {
+  const output = outputsOf(step.node)[index]?.name ?? '';
+  const causes = steps.map(({ node }: Step): string => node.id);
+  const effect = `it ${index === 0 ? 'can never match' : 'always matches'}, so ${quote(output)} is never taken`;
+  if (causes.length === 0) {
+    const reason =
+      index === 0 ? 'its conditions contradict each other' : 'one of its conditions always holds';
+    const finding = warning(step, 'contradiction', `${effect}: ${reason}.`, 'Check its logic and values.');
+    return { ...finding, output, causes };
+  }
+  const named =
+    causes.slice(0, NAMED_CAUSES).map(quote).join(', ') + (causes.length > NAMED_CAUSES ? ' and others' : '');
+  const cause = `${effect}: every request that would take it has been turned aside by ${named}.`;
+  return { ...warning(step, 'shadowed-rule', cause, 'Move it earlier, or remove it.'), output, causes };
+}
