@@ -15,7 +15,7 @@ test('a rule drawn on an empty canvas is simulated, saved, and enforced by a run
     await page.keyboard.press('/');
     await page.keyboard.type(name);
     await page.keyboard.press('Enter');
-    await page.keyboard.press('Escape');
+    await page.locator('.side .form :focus').waitFor();
   };
 
   await add('condition');

@@ -1,11 +1,12 @@
 import type { EdgeChangeset, FinalConnectionState, NodeChangeset } from '@xyflow/react';
-import type { DragEvent } from 'react';
+import type { DragEvent, KeyboardEvent } from 'react';
 import { edgeKey, nodesById, type Point, type RawEdge } from '../model/document.ts';
 import type { NodeSeed } from '../model/edits.ts';
 import { boxOf, INPUT_Y, makeRoom, moveNodes, NODE_WIDTH } from '../model/geometry.ts';
 import { canInsert, insertOnEdge, isLoose } from '../model/wiring.ts';
 import { addFromPalette, connectOutput } from '../state/commands.ts';
 import { currentDocument, edit, getState, openDialog, select, setState } from '../state/store.ts';
+import { focusForm } from '../state/focus.ts';
 import { toPlane, toScreen } from '../state/viewport.ts';
 import type { RuleNode, WireEdge } from './elements.ts';
 
@@ -51,6 +52,13 @@ export function onDrop(event: DragEvent): void {
   const onEdge = aimedEdge();
   addFromPalette(carried, onEdge ? { onEdge } : { at: { x: x - NODE_WIDTH / 2, y: y - INPUT_Y } });
   carry(undefined);
+}
+
+/** Enter selects a node, and on a selected one goes on to its form. */
+export function onCanvasKey({ key, target }: KeyboardEvent): void {
+  if (key !== 'Enter' || !(target instanceof Element) || !target.matches('.react-flow__node')) return;
+  setState({ tab: 'edit' });
+  if (target.matches('.selected')) focusForm();
 }
 
 export function onNodeDrag(

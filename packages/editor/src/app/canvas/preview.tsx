@@ -6,7 +6,7 @@ import { createDrawer } from './elements.ts';
 import { NO_MARKS } from './marks.ts';
 import { EDGE_TYPES, NODE_TYPES } from './parts.tsx';
 
-const FIT = { maxZoom: 0.9, padding: 0.08 };
+const FIT = { maxZoom: 0.9, padding: '14px' } as const;
 
 /** A graph to look at and pan, not to edit. */
 export function Preview({ document }: { document: RawDocument }): ReactNode {

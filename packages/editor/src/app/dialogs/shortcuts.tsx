@@ -13,6 +13,7 @@ const SHORTCUTS: Record<string, string[]> = {
   'Select everything': [shortcut('A')],
   'Select several': ['Shift+click', 'Shift+drag'],
   'Go to a node, select it': ['Tab', 'Enter'],
+  'Edit the selected node, go back to it': ['Enter', 'Esc'],
   'Move the selection': ['Arrow keys'],
   'Delete the selection': ['Delete'],
   'Clear the selection or the simulated path': ['Esc'],

@@ -87,9 +87,10 @@ export function ValueControl({ property, data, control, onChange }: PropertyCont
   const text = textOf(value);
   return (
     <>
-      <div className="row">
+      <div className="row top">
         <TextInput
           {...shared}
+          wraps
           multiline={isList || /[\r\n]/.test(text)}
           value={text}
           onChange={(typed) => onChange(takes === 'number' ? readNumber(typed) : typed)}

@@ -26,7 +26,8 @@ function TextControl({ property, data, control, onChange }: PropertyControlProps
     <TextInput
       {...control}
       className={kind === 'pattern' || kind === 'multiline' ? 'mono' : ''}
-      multiline={kind === 'multiline'}
+      wraps={kind === 'pattern'}
+      multiline={kind === 'multiline' || /[\r\n]/.test(textOf(data[name]))}
       inputMode={isNumber ? 'decimal' : undefined}
       placeholder={textOf(property.default)}
       value={isUnset(property, data[name]) ? '' : textOf(data[name])}

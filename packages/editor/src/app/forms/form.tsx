@@ -3,7 +3,7 @@ import { Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { arrayOf, groupBy, recordOf } from '../model/document.ts';
 import { issuesUnder } from '../model/issues.ts';
-import { applicable, isUnset, setProperty } from '../model/properties.ts';
+import { applicable, isIdle, isUnset, setProperty } from '../model/properties.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Checkbox, Field, ProblemLines } from '../ui/field.tsx';
 import { LongList } from '../ui/long-list.tsx';
@@ -12,7 +12,7 @@ import type { FormProps } from './types.ts';
 
 /** Edits an object from a table of its properties. Issues that belong to no property come first. */
 export function Form(form: FormProps): ReactNode {
-  const shown = applicable(form.properties, form.data);
+  const shown = applicable(form.properties, form.data).filter((property) => !isIdle(property, form.data));
   const others = form.issues.filter(({ path: [key] }) => !shown.some(({ name }) => name === key));
   return (
     <>

@@ -8,7 +8,7 @@ import {
   type RawNode,
   remembered,
 } from './document.ts';
-import { outputOf, outputsFor, sentenceOf } from './node-info.ts';
+import { outputOf, outputsFor, passOutput, sentenceOf } from './node-info.ts';
 
 // Sizes are worked out rather than measured, so layout needs no browser and unseen nodes need no DOM.
 export const NODE_WIDTH = 216;
@@ -49,7 +49,9 @@ export const linesOf = remembered((node: RawNode): number => {
 /** The node's outputs, and after them any that its edges name wrongly, so that no edge is hidden. */
 export function drawnOutputs(document: RawDocument, node: RawNode): string[] {
   const named = (edgesBySource(document).get(node.id) ?? []).map((edge) => outputOf(node, edge));
-  return [...new Set([...outputsFor(node), ...named])];
+  // The way onward is last, so that its edge down the page crosses no other.
+  const isOnward = (output: string): number => Number(output === passOutput(node));
+  return [...new Set([...outputsFor(node).toSorted((a, b) => isOnward(a) - isOnward(b)), ...named])];
 }
 
 export function outputY(node: RawNode, index: number): number {

@@ -1,4 +1,4 @@
-import type { Property, Scalar } from '@edgeward/graph-schema';
+import { OPERATORS, type Property, resolveField, resolveOperator, type Scalar } from '@edgeward/graph-schema';
 import { type Data, textOf, withKey } from './document.ts';
 
 /** The choice that a value means, however it is spelled. */
@@ -17,6 +17,14 @@ export function isUnset({ unset = [''] }: Property, value: unknown): boolean {
 
 export function applicable(properties: readonly Property[], data: Data): Property[] {
   return properties.filter(({ when }) => when?.(data) ?? true);
+}
+
+/** "Match case" would mislead where case never counts, as for a country or a number. */
+export function isIdle({ name }: Property, data: Data): boolean {
+  if (name !== 'caseSensitive' || data.caseSensitive !== undefined) return false;
+  const field = resolveField(textOf(data.field));
+  const { takes } = OPERATORS[resolveOperator(data.operator) ?? 'equals'];
+  return (field.kind === 'field' && field.spec.anyCase === true) || ['nothing', 'number', 'ranges'].includes(takes);
 }
 
 /** Sets one property and drops those that thereby stop applying, such as a block's status on a redirect. */

@@ -2,6 +2,7 @@ import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
 import { carry } from '../canvas/gestures.ts';
 import { type Offer, offersFor } from '../model/offers.ts';
 import { addFromPalette } from '../state/commands.ts';
+import { focusForm } from '../state/focus.ts';
 import { PALETTE_SEARCH_ID } from '../state/shortcuts.ts';
 import { useEditor } from '../state/store.ts';
 import { SearchInput } from '../ui/field.tsx';
@@ -23,6 +24,7 @@ export function Palette(): ReactNode {
     if (!offer) return;
     addFromPalette(offer.seed);
     setQuery('');
+    focusForm();
   }
 
   function step(event: KeyboardEvent): void {
@@ -41,7 +43,6 @@ export function Palette(): ReactNode {
         value={query}
         onChange={(event) => setQuery(event.target.value)}
         onKeyDown={(event) => {
-          if (event.key === 'Escape') event.currentTarget.blur();
           if (event.key !== 'Enter' || query.trim() === '') return;
           event.preventDefault();
           add(found[0]);

@@ -24,6 +24,7 @@ import { arrange } from '../model/layout.ts';
 import { expectationOf, testNameOf } from '../model/verdict.ts';
 import { canInsert, connect, edgesOn, refusal, removeEdges } from '../model/wiring.ts';
 import { currentDocument, edit, getState, notify, select, selectionOf, setState } from './store.ts';
+import { focusNode } from './focus.ts';
 import { reveal, showStart, visibleArea } from './viewport.ts';
 
 export const undoEdit = (): void => setState(({ history }) => ({ history: undo(history) }));
@@ -33,6 +34,7 @@ export function goToNode(id: string): void {
   select([id]);
   setState({ tab: 'edit' });
   reveal([id]);
+  focusNode(id);
 }
 
 export function goToEdge(edge: RawEdge): void {

@@ -9,6 +9,7 @@ import {
 } from './commands.ts';
 import { save } from './file.ts';
 import { currentDocument, getState, openDialog, select, setState } from './store.ts';
+import { focusNode } from './focus.ts';
 import { readRules } from './transfer.ts';
 
 export const PALETTE_SEARCH_ID = 'palette-search';
@@ -34,6 +35,12 @@ const OUTSIDE_FIELDS: Record<string, () => void> = {
 
 const ON_CANVAS: Record<string, () => void> = { delete: deleteSelection, backspace: deleteSelection };
 
+function leaveField(): void {
+  const [id] = getState().selectedNodes;
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+  if (id !== undefined) focusNode(id);
+}
+
 function isWithin({ target }: Event, selector: string): boolean {
   return target instanceof Element && target.closest(selector) !== null;
 }
@@ -47,6 +54,7 @@ function onKeyDown(event: KeyboardEvent): void {
   const key = modifier + event.key.toLowerCase();
   if (dialog && !(key === 'mod+s' && (dialog.kind === 'lists' || dialog.kind === 'settings'))) return;
   const command =
+    (key === 'escape' && isWithin(event, 'input, textarea, select') ? leaveField : undefined) ??
     EVERYWHERE[key] ??
     (isTyping(event) ? undefined : OUTSIDE_FIELDS[key]) ??
     (isTyping(event) || isWithin(event, '.side') ? undefined : ON_CANVAS[key]);

@@ -5,7 +5,9 @@ import { currentDocument } from './store.ts';
 
 export const MIN_ZOOM = 0.1;
 const READABLE_ZOOM = 0.7;
-const MARGIN = 44;
+const MARGIN = 32;
+/** Clears the buttons and chips that lie over the canvas. */
+const MARGIN_Y = 56;
 
 let canvas: { flow: ViewportHelperFunctions; element: HTMLElement } | undefined;
 
@@ -26,7 +28,7 @@ export function visibleArea(): Box {
 
 function zoomToFit(box: Box): number {
   const { clientWidth = 0, clientHeight = 0 } = canvas?.element ?? {};
-  return Math.min(1, (clientWidth - 2 * MARGIN) / box.width, (clientHeight - 2 * MARGIN) / box.height);
+  return Math.min(1, (clientWidth - 2 * MARGIN) / box.width, (clientHeight - 2 * MARGIN_Y) / box.height);
 }
 
 function centreOn({ x, y }: Point, zoom: number): void {
@@ -60,16 +62,12 @@ export function showStart(): void {
     document,
     [document.nodes.find((node) => node.type === 'request') ?? document.nodes.slice(0, 1)].flat(),
   );
-  const zoom = zoomToFit(all) >= 0.55 ? zoomToFit(all) : 0.85;
+  const zoom = zoomToFit(all) >= 0.5 ? zoomToFit(all) : 0.85;
   const [width, height] = [canvas.element.clientWidth / zoom, canvas.element.clientHeight / zoom];
-  const margin = MARGIN / zoom;
-  const x =
-    all.width + margin <= width ? centreOf(all).x : Math.max(all.x, start.x - width / 2) - margin + width / 2;
+  const [left, top] = [MARGIN / zoom, MARGIN_Y / zoom];
+  const x = all.width + left <= width ? centreOf(all).x : Math.max(all.x, start.x - width / 2) - left + width / 2;
   const isLadder = start.y === all.y;
-  const y =
-    !isLadder && all.height + margin <= height
-      ? centreOf(all).y
-      : Math.max(all.y, start.y - height / 2) - margin + height / 2;
+  const y = !isLadder && all.height + top <= height ? centreOf(all).y : Math.max(all.y, start.y - height / 2) - top + height / 2;
   centreOn({ x, y }, zoom);
 }
 
@@ -89,7 +87,7 @@ export function reveal(ids: readonly string[]): void {
     centreOn(centreOf(box), Math.max(MIN_ZOOM, fitting));
     return;
   }
-  const margin = MARGIN / zoom;
+  const margin = MARGIN_Y / zoom;
   const shift = (start: number, size: number, viewStart: number, viewSize: number): number =>
     Math.min(0, start - margin - viewStart) + Math.max(0, start + size + margin - viewStart - viewSize);
   const { x, y } = centreOf(view);

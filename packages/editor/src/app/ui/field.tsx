@@ -79,6 +79,8 @@ type TextProps = Partial<ControlProps> & {
   value: string;
   onChange: (text: string) => void;
   multiline?: boolean;
+  /** One line of text, shown whole however long it is. */
+  wraps?: boolean;
   className?: string;
   placeholder?: string;
   'aria-label'?: string;
@@ -89,9 +91,9 @@ type TextProps = Partial<ControlProps> & {
  * Shows exactly what is typed while it has the focus, even if the stored value is a tidied form of it
  * (a number, a list), so the caret never jumps.
  */
-export function TextInput({ value, onChange, multiline, className = '', ...rest }: TextProps): ReactNode {
+export function TextInput({ value, onChange, multiline, wraps, className = '', ...rest }: TextProps): ReactNode {
   const [typed, setTyped] = useState<string>();
-  const Tag = multiline ? 'textarea' : 'input';
+  const Tag = multiline || wraps ? 'textarea' : 'input';
   return (
     <Tag
       {...rest}
@@ -100,9 +102,11 @@ export function TextInput({ value, onChange, multiline, className = '', ...rest 
       autoComplete="off"
       value={typed ?? value}
       onChange={(event) => {
-        setTyped(event.target.value);
-        onChange(event.target.value);
+        const text = multiline ? event.target.value : event.target.value.replace(/[\r\n]/g, '');
+        setTyped(text);
+        onChange(text);
       }}
+      onKeyDown={(event) => wraps && !multiline && event.key === 'Enter' && event.preventDefault()}
       onBlur={() => setTyped(undefined)}
     />
   );
