@@ -27,9 +27,8 @@ const TLS_VERSIONS: Record<TlsVersion, SecureVersion> = {
 function lookupPreferring(family: 4 | 6): LookupFunction {
   return (host: string, options: LookupOptions, done: Parameters<LookupFunction>[2]): void => {
     lookup(host, { ...options, all: true }, (error: Error | null, found: LookupAddress[]): void => {
-      if (error) return done(error, []);
-      const first = found.filter((address) => address.family === family);
-      done(null, [...first, ...found.filter((address) => address.family !== family)]);
+      const rank = (address: LookupAddress): number => (address.family === family ? 0 : 1);
+      done(error, error ? [] : found.toSorted((one, other) => rank(one) - rank(other)));
     });
   };
 }

@@ -11,6 +11,7 @@ import { type CertificateFiles, readCertificate } from './certificate.ts';
 import { Connections } from './connections.ts';
 import { hasBody, NodeRequest } from './request.ts';
 import { respond } from './respond.ts';
+import { takeOver } from './take-over.ts';
 
 export interface ListenerOptions {
   host: string;
@@ -114,14 +115,8 @@ export async function listen(
       socket.destroy();
       return;
     }
-    if (head.length > 0) socket.unshift(head);
-    // For any answer but a 101. Node no longer runs this socket, so its part is played here.
     const response = new ServerResponse(message);
-    response.shouldKeepAlive = false;
-    response.assignSocket(socket);
-    response.once('finish', () => socket.destroySoon());
-    socket.on('drain', () => response.emit('drain'));
-    socket.once('end', () => socket.listenerCount('data') > 0 || socket.destroy());
+    takeOver(socket, head, response);
     const request = new NodeRequest(message, response, true);
     request.upgrade = true;
     accept(request);

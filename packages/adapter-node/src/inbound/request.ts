@@ -81,6 +81,11 @@ export function safeStatusText(text: string | undefined): string | undefined {
   return text === 'OK' || (text !== undefined && /^[\t\x20-\x7e]+$/.test(text)) ? text : undefined;
 }
 
+/** HTTP/2 requests and Fastify's injected ones have no `complete` that turns true before they are read. */
+function hasAllArrived(message: IncomingMessage): boolean {
+  return message.complete || Reflect.get(message, '_readableState').ended;
+}
+
 /** Reads the start of a body and puts it back, so the message still gives all of it. */
 export function peekBody(request: NodeRequest, bytes: number): Promise<Uint8Array> {
   const { message } = request;
@@ -100,7 +105,7 @@ export function peekBody(request: NodeRequest, bytes: number): Promise<Uint8Arra
         chunks.push(chunk);
         size += chunk.length;
       }
-      if (size < bytes && !message.complete) {
+      if (size < bytes && !hasAllArrived(message)) {
         message.read(0);
         return false;
       }

@@ -82,7 +82,7 @@ function tunnel(client: Socket, backend: Duplex, head: string): void {
 }
 
 /** Node re-encodes a `Content-Disposition` that follows `Content-Length`, garbling names outside ASCII. */
-function inSafeOrder(headers: string[]): string[] {
+export function inSafeOrder(headers: string[]): string[] {
   for (let i = 0; i < headers.length; i += 2) {
     if (headers[i] !== 'content-disposition') continue;
     const length = firstHeader(headers, 'content-length');
