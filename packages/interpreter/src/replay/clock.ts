@@ -1,4 +1,5 @@
 import type { LogEntry, Sink } from './logs/entry.ts';
+import { TimeQueue } from './time-queue.ts';
 
 const HELD_ENTRIES = 10_000;
 const HELD_CHARACTERS = 16 * 1024 * 1024;
@@ -26,7 +27,7 @@ export class LogClock implements Sink<LogEntry> {
   #restarts = 0;
   #startsLog = false;
   readonly #listener: ClockListener;
-  readonly #heap: LogEntry[] = [];
+  readonly #held = new TimeQueue();
   #characters = 0;
   #farBehind: LogEntry[] = [];
 
@@ -87,41 +88,21 @@ export class LogClock implements Sink<LogEntry> {
   }
 
   #drain(): void {
-    while (this.#heap.length > 0) this.#release();
+    while (this.#held.size > 0) this.#release();
   }
 
   #hold(entry: LogEntry): void {
-    const heap = this.#heap;
-    let at = heap.length;
-    while (at > 0 && precedes(entry, heap[(at - 1) >> 1] as LogEntry)) {
-      heap[at] = heap[(at - 1) >> 1] as LogEntry;
-      at = (at - 1) >> 1;
-    }
-    heap[at] = entry;
+    this.#held.add(entry);
     this.#characters += entry.size;
-    while (heap.length > HELD_ENTRIES || this.#characters > HELD_CHARACTERS) this.#release();
+    while (this.#held.size > HELD_ENTRIES || this.#characters > HELD_CHARACTERS) this.#release();
   }
 
   #release(): void {
-    const heap = this.#heap;
-    const first = heap[0] as LogEntry;
-    const last = heap.pop() as LogEntry;
-    let at = 0;
-    for (let child = 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && precedes(heap[child + 1] as LogEntry, heap[child] as LogEntry)) child++;
-      if (!precedes(heap[child] as LogEntry, last)) break;
-      heap[at] = heap[child] as LogEntry;
-      at = child;
-    }
-    if (heap.length > 0) heap[at] = last;
+    const first = this.#held.take();
     this.#characters -= first.size;
     const isLate = first.time < this.now - TOLERANCE_MS;
     if (isLate) this.#late++;
     else if (first.time > this.now) this.now = first.time;
     this.#listener.judge(first, isLate);
   }
-}
-
-function precedes(a: LogEntry, b: LogEntry): boolean {
-  return a.time < b.time || (a.time === b.time && a.line < b.line);
 }

@@ -34,7 +34,12 @@ export class Gaps {
   }
 
   count(entry: LogEntry): void {
-    for (const gap of this.#tested) gap[(gap.test as SupplyTest)(entry)]++;
+    for (const gap of this.#tested) {
+      const supply = (gap.test as SupplyTest)(entry);
+      if (supply === 'known') gap.known++;
+      else if (supply === 'missing') gap.missing++;
+      else gap[supply]++;
+    }
   }
 
   /** The gateway logs a fact only when a rule asks for it, so only then can it be missed. */

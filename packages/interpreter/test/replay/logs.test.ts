@@ -62,6 +62,24 @@ describe('access logs', () => {
     expect(read(text)).toMatchObject([expected]);
   });
 
+  test('a stock line reads the same as one that takes the long way round', () => {
+    const text = fc.string({ unit: fc.constantFrom(...'ab/-?% "\\[]é'), maxLength: 6 });
+    const property = fc.property(
+      text,
+      text,
+      text,
+      fc.constantFrom(0, 2, 3),
+      (path, referer, agent, fields) => {
+        const tail = [referer, agent, '-'].slice(0, fields).map((field) => ` "${field}"`);
+        const [stock, withUser] = ['-', 'ann'].map((user) =>
+          access(`GET /${path} HTTP/1.1`, tail.join(''), `192.0.2.1 - ${user}`),
+        );
+        expect(read(stock)).toEqual(read(withUser));
+      },
+    );
+    fc.assert(property, { seed: 8, numRuns: 500 });
+  });
+
   test('a host name in place of an address is no address', () => {
     expect(read(access('GET /', '', 'crawler.test - -'))[0]).not.toHaveProperty('clientIp');
   });

@@ -2,6 +2,7 @@ import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { replay } from '@edgeward/interpreter/replay';
 import { build } from 'esbuild';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { workload } from '../../../../bench/workload.mjs';
 import { chain, har, jsonLine, limit, line, log, START, under, when } from './support.ts';
@@ -109,6 +110,16 @@ describe('rate limits', () => {
 
   test('follow the times of arrival, not the order of the lines', async () => {
     expect(await blockedLines(at(2, 200, 0, 201, 1))).toEqual([1]);
+  });
+
+  test('block the same requests however the lines are shuffled', async () => {
+    const seconds = fc.uniqueArray(fc.nat(400), { maxLength: 40 });
+    const blockedTimes = async (order) =>
+      (await replay(graph, at(...order), { samples: 99 })).rules[0].samples.map(({ time }) => time);
+    const property = fc.asyncProperty(seconds, async (order) => {
+      expect(await blockedTimes(order)).toEqual(await blockedTimes(order.toSorted((a, b) => a - b)));
+    });
+    await fc.assert(property, { seed: 8, numRuns: 50 });
   });
 
   test('run on from one log into the next, and begin afresh in an older one', async () => {

@@ -12,19 +12,46 @@ const ADDRESS =
 const ADDRESS_LIST = /^[\da-f.:]{3,45}(?:, ?[\da-f.:]{3,45})*$/i;
 const VIRTUAL_HOST = /^(?:[\w.-]+|\[[\da-f:]+\])(?::\d+)?$/i;
 
+/** The stock formats with nothing escaped, which is nearly every line, in one pass. */
+const STOCK_LINE =
+  /^(\d{1,3}(?:\.\d{1,3}){3}) - - \[([\w/: +-]{26})\] "([A-Z]{3,7}) (\/[!#-[\]-~]*) HTTP\/\d\.\d" \d{3} (?:\d+|-)(?: "([ !#-[\]-~]*)" "([ !#-[\]-~]*)"(?: "-")?)?$/;
+
 // Neighbouring lines mostly share a second.
 let lastTimeText = '';
 let lastTime: number | undefined;
 
 /** `[vhost] client ident user [time] "request" status size ["referer" "user agent" ["forwarded for"]] ...` */
 export function parseAccessLine(text: string, line: number): Parsed {
+  const stock = STOCK_LINE.exec(text);
+  const time = stock ? timeOf(stock[2] as string) : undefined;
+  if (!stock || time === undefined) return parseAnyAccessLine(text, line);
+  const [clientIp, method, url, referer, userAgent] = [
+    stock[1],
+    stock[3] as string,
+    stock[4] as string,
+    stock[5],
+    stock[6],
+  ];
+  const headers = emptyHeaders();
+  headers.referer = referer === '-' ? undefined : referer;
+  headers['user-agent'] = userAgent === '-' ? undefined : userAgent;
+  const format = userAgent === undefined ? 'common' : 'combined';
+  return { format, log: undefined, line, size: text.length, time, method, url, headers, clientIp };
+}
+
+function timeOf(text: string): number | undefined {
+  if (text !== lastTimeText) {
+    lastTimeText = text;
+    lastTime = parseTime(text);
+  }
+  return lastTime;
+}
+
+function parseAnyAccessLine(text: string, line: number): Parsed {
   const stamp = TIME_THEN_REQUEST.exec(text);
   if (!stamp) return 'unknown-format';
-  if (stamp[1] !== lastTimeText) {
-    lastTimeText = stamp[1] as string;
-    lastTime = parseTime(lastTimeText);
-  }
-  if (lastTime === undefined) return 'bad-time';
+  const time = timeOf(stamp[1] as string);
+  if (time === undefined) return 'bad-time';
 
   const requestStart = stamp.index + stamp[0].length;
   const requestEnd = closingQuote(text, requestStart);
@@ -59,7 +86,7 @@ export function parseAccessLine(text: string, line: number): Parsed {
     log: undefined,
     line,
     size: text.length,
-    time: lastTime,
+    time,
     method,
     url: isPlain ? target : encodeRawBytes(unescapeField(target)),
     headers,

@@ -6,7 +6,6 @@ import { readLines } from './lines.ts';
 type Notice = (message: string) => void;
 
 const SIGNATURE_LENGTH = 4;
-const PIECE_LENGTH = 65_536;
 const HAR_START = /^\s*\{\s*"log"\s*:\s*\{/;
 const HAR_SNIFF_LENGTH = 1_024;
 const UNSUPPORTED: [signature: number[], what: string, remedy: string][] = [
@@ -58,15 +57,20 @@ function encodingOf(start: number[]): string {
 }
 
 function decode(encoding: string, next: Sink<string>): Sink<Uint8Array> {
-  const decoder = new TextDecoder(encoding);
+  const [streaming, whole] = [new TextDecoder(encoding), new TextDecoder(encoding, { ignoreBOM: true })];
+  let isBetweenCharacters = false;
   return {
     push(bytes) {
-      for (let at = 0; at < bytes.length; at += PIECE_LENGTH) {
-        next.push(decoder.decode(bytes.subarray(at, at + PIECE_LENGTH), { stream: true }));
-      }
+      if (bytes.length === 0) return;
+      // Node decodes several times faster when it need not keep state from one piece to the next.
+      const endsWhole = encoding === 'utf-8' && (bytes.at(-1) as number) < 0x80;
+      next.push(
+        isBetweenCharacters && endsWhole ? whole.decode(bytes) : streaming.decode(bytes, { stream: true }),
+      );
+      isBetweenCharacters = endsWhole;
     },
     end() {
-      next.push(decoder.decode());
+      next.push(streaming.decode());
       next.end();
     },
   };
