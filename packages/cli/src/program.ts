@@ -3,14 +3,15 @@ import manifest from '../package.json' with { type: 'json' };
 import { registerCheck } from './commands/check.ts';
 import { registerEdit } from './commands/edit.ts';
 import { registerEval } from './commands/eval.ts';
+import { registerFastlyBuild } from './commands/fastly-build.ts';
 import { registerFastlyDeploy } from './commands/fastly-deploy.ts';
 import { registerInit } from './commands/init.ts';
 import { registerPack, registerUnpack } from './commands/pack.ts';
 import { registerReplay } from './commands/replay.ts';
 import { registerSecret } from './commands/secret.ts';
+import { registerServe } from './commands/serve.ts';
 import { registerTest } from './commands/test.ts';
 import { registerUpload } from './commands/upload.ts';
-import { registerFastlyBuild } from './commands/fastly-build.ts';
 import { reportFailure } from './failure.ts';
 import { examples } from './options.ts';
 import { printableBlock } from './output.ts';
@@ -37,6 +38,7 @@ export function createProgram(): Command {
   registerReplay(program);
 
   program.commandsGroup('Run them:');
+  registerServe(program);
   registerSecret(program);
   registerUpload(program);
 

@@ -1,6 +1,7 @@
 import type { FileIssue } from '@edgeward/adapter-node/rules-file';
 import type { Graph } from '@edgeward/graph-schema';
 import { runGraphTests, type TestResult } from '@edgeward/interpreter/testing';
+import { type Coverage, coverageOf, printCoverage } from './coverage.ts';
 import { printPath, withoutSecrets } from './decision.ts';
 import { CommandError, messageOf, UsageError } from './errors.ts';
 import { isUsageError } from './failure.ts';
@@ -23,10 +24,10 @@ interface FileReport {
   error?: string;
   issues: FileIssue[];
   results: PlacedResult[];
-  untested?: { nodeId: string; output: string }[];
+  coverage?: Coverage;
 }
 
-async function testFile(file: string): Promise<FileReport> {
+async function testFile(file: string, options: TestOptions): Promise<FileReport> {
   try {
     const { graph, issues, positionsOf } = await inspectRules(file);
     if (graph === undefined) return { file, issues, results: [] };
@@ -35,7 +36,8 @@ async function testFile(file: string): Promise<FileReport> {
       ? []
       : positionsOf(ran.map((_, index) => ['tests', index]));
     const results = ran.map((result, index): PlacedResult => ({ ...result, line: positions[index]?.line }));
-    return { file, graph, issues, results };
+    const coverage = options.coverage ? coverageOf(graph, ran, positionsOf) : undefined;
+    return { file, graph, issues, results, coverage };
   } catch (error) {
     if (!isUsageError(error)) throw error;
     return { file, error: messageOf(error), issues: [], results: [] };
@@ -54,7 +56,7 @@ function printFailure(file: string, { name, line, failures, decision }: PlacedRe
 }
 
 function printReport(report: FileReport, { verbose }: TestOptions): void {
-  const { file, graph, error, issues, results, untested } = report;
+  const { file, graph, error, issues, results, coverage } = report;
   if (error !== undefined) notify(styled('red', 'error: '), error);
   printIssues(issues);
   const failed = results.filter(({ passed }) => !passed).length;
@@ -70,24 +72,15 @@ function printReport(report: FileReport, { verbose }: TestOptions): void {
     if (!result.passed) printFailure(file, result);
     else if (verbose) print('  ', styled('green', 'ok   '), result.name);
   }
-  if (untested === undefined) return;
-  if (untested.length === 0) print('  Its tests take every branch.');
-  else
-    print(
-      styled(
-        'yellow',
-        `  No test takes ${untested.length === 1 ? 'this branch' : `these ${count(untested.length, 'branch', 'branches')}`}:`,
-      ),
-    );
-  for (const { nodeId, output } of untested) print(`    ${nodeId} -> ${output}`);
+  if (coverage) printCoverage(file, coverage);
 }
 
 function toJson(report: FileReport): object {
-  const { file, error, issues, results, untested } = report;
+  const { file, error, issues, results, coverage } = report;
   const tests = results.map(({ name, passed, failures, line, decision }) =>
     passed ? { name, passed } : { name, passed, failures, line, decision: withoutSecrets(decision) },
   );
-  return { file, ok: isOk(report), error, issues, tests, untested };
+  return { file, ok: isOk(report), error, issues, tests, coverage };
 }
 
 export async function testFiles(files: readonly string[], options: TestOptions): Promise<void> {
@@ -95,7 +88,7 @@ export async function testFiles(files: readonly string[], options: TestOptions):
   const documents: object[] = [];
   let unopened = false;
   for (const file of files) {
-    const report = await testFile(file);
+    const report = await testFile(file, options);
     if (options.json) documents.push(toJson(report));
     else printReport(report, options);
     for (const { passed } of report.results) total[passed ? 'passed' : 'failed']++;

@@ -19,10 +19,16 @@ async function checkTarget(graph: Graph, { target, geo }: CheckOptions): Promise
   return [];
 }
 
+/** What shows only in valid rules: parts that can never run, and what the platform cannot do. */
+async function checkValid(graph: Graph, options: CheckOptions): Promise<Issue[]> {
+  const { analyzeGraph } = await import('@edgeward/interpreter/analysis');
+  return [...analyzeGraph(graph, { validated: true }), ...(await checkTarget(graph, options))];
+}
+
 async function check(file: string, options: CheckOptions): Promise<void> {
   if (options.geo && options.target !== 'node') throw new UsageError('--geo goes with --target node.');
   const { graph, issues: found, locate } = await inspectRules(file);
-  const deeper = graph ? await checkTarget(graph, options) : [];
+  const deeper = graph ? await checkValid(graph, options) : [];
   const issues = [...found, ...locate(deeper)];
 
   const errors = issues.filter(({ severity }) => severity === 'error').length;

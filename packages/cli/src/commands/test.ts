@@ -7,9 +7,10 @@ export function registerTest(program: Command): void {
     .command('test')
     .description('Run the tests that rules files carry')
     .argument('<files...>', 'rules files, or - for standard input')
+    .option('--coverage', 'list the branches that no test takes')
     .option('--verbose', 'name the tests that pass too')
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('edgeward test rules.json', 'edgeward test rules/*.json'))
+    .addHelpText('after', examples('edgeward test rules.json', 'edgeward test rules/*.json --coverage'))
     .action(async (files: string[], options: TestOptions): Promise<void> => {
       const { testFiles } = await import('../run-tests.ts');
       await testFiles(files, options);
