@@ -1,0 +1,175 @@
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { TEMPLATES } from '@edgeward/graph-schema/templates';
+import { build } from 'esbuild';
+import { publint } from 'publint';
+import { formatMessage } from 'publint/utils';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from './support/browser.ts';
+import { ROOT } from './support/command.ts';
+import { filesBefore, readPage } from './support/doc-examples.ts';
+import { installInto, mustRun, npm } from './support/npm.ts';
+import { exportedNames, PACKAGES } from './support/packages.ts';
+
+const work = mkdtempSync(join(tmpdir(), 'edgeward-libraries-'));
+const exported = exportedNames();
+const tarballs = {};
+const projects = new Map();
+
+beforeAll(async () => {
+  await mustRun(ROOT, process.execPath, 'scripts/turbo.mjs', 'run', 'build');
+  for (const { name, filename } of JSON.parse(
+    await npm(ROOT, 'pack', '--workspaces', '--json', '--pack-destination', work),
+  )) {
+    tarballs[name] = join(work, filename);
+  }
+});
+afterAll(() => rmSync(work, { recursive: true, force: true }));
+
+/** A project that depends on one package. Overrides stand in for publishing, and install nothing unasked. */
+function projectWith(id) {
+  const name = `@edgeward/${id}`;
+  const folder = join(work, id);
+  const overrides = Object.fromEntries(
+    Object.entries(tarballs).map(([each, file]) => [each, `file:${file}`]),
+  );
+  if (!projects.has(id))
+    projects.set(id, installInto(folder, { dependencies: { [name]: overrides[name] }, overrides }));
+  return projects.get(id).then(() => folder);
+}
+
+function asCommonJs(code) {
+  const requires = code
+    .replace(
+      /^import (\{[^}]*\}) from ('[^']+');?/gm,
+      (_, names, from) => `const ${names.replaceAll(' as ', ': ')} = require(${from});`,
+    )
+    .replace(/^import (?:\* as )?(\w+) from ('[^']+');?/gm, 'const $1 = require($2);');
+  return `(async () => {\n${requires}\n})();\n`;
+}
+
+async function runScript(folder, name, code) {
+  writeFileSync(join(folder, name), code);
+  // Jest and older Node cannot require an ES module, so the CommonJS build must not lean on that.
+  return mustRun(folder, process.execPath, '--no-experimental-require-module', name);
+}
+
+describe.each(PACKAGES)('$id', ({ id, manifest, entries }) => {
+  test('passes publint', async () => {
+    const tarball = new Uint8Array(readFileSync(tarballs[manifest.name])).buffer;
+    const { messages, pkg } = await publint({ pack: { tarball }, level: 'warning' });
+    expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
+  });
+
+  test('has the right types under every resolver', async () => {
+    const subpaths = entries.map((entry) => `.${entry.slice(manifest.name.length)}`);
+    const attw = join(ROOT, 'node_modules/@arethetypeswrong/cli/dist/index.js');
+    const report = await mustRun(
+      work,
+      process.execPath,
+      attw,
+      tarballs[manifest.name],
+      '--no-definitely-typed',
+      '--entrypoints',
+      ...subpaths,
+    );
+    expect(report).toContain('No problems found');
+  });
+
+  test('ships its README and licence, and no source or tests', async () => {
+    const shipped = readdirSync(join(await projectWith(id), 'node_modules', manifest.name));
+    expect(shipped).toEqual(expect.arrayContaining(['README.md', 'LICENSE', 'dist']));
+    expect(shipped.filter((name) => name === 'src' || name === 'test')).toEqual([]);
+  });
+
+  test.each([
+    ['mjs', 'await import'],
+    ['cjs', 'require'],
+  ])('every entry loads from a .%s file, with the names of its source', async (extension, load) => {
+    // The optional engine needs its peer, which is left out here and tested below.
+    const loadable = entries.filter((entry) => !entry.endsWith('/re2-wasm'));
+    const keys = loadable.map((entry) => `Object.keys(${load}('${entry}')).sort()`);
+    const printed = await runScript(
+      await projectWith(id),
+      `entries.${extension}`,
+      `console.log(JSON.stringify([${keys}]));`,
+    );
+    expect(JSON.parse(printed)).toEqual(loadable.map((entry) => exported.get(entry).values));
+  });
+
+  test.each(['mjs', 'cjs'])("its README's example runs from a .%s file", async (extension) => {
+    const folder = await projectWith(id);
+    const page = readPage(`packages/${id}/README.md`);
+    const example = page.blocks.find(({ language }) => language === 'js');
+    expect(example.code).toContain(`'${manifest.name}`);
+    for (const [name, text] of Object.entries(filesBefore(page, example)))
+      writeFileSync(join(folder, name), text);
+    await runScript(
+      folder,
+      `example.${extension}`,
+      extension === 'mjs' ? example.code : asCommonJs(example.code),
+    );
+  });
+});
+
+test.each(['edge-auth', 'pkg-cache'])('%s pulls in no other part of Edgeward', async (id) => {
+  const { packages } = JSON.parse(readFileSync(join(await projectWith(id), 'package-lock.json'), 'utf8'));
+  expect(Object.keys(packages).filter((path) => path.includes('edgeward'))).toEqual([
+    `node_modules/@edgeward/${id}`,
+  ]);
+});
+
+test('graph-schema ships the JSON Schema, and the licence of the parser inside it', async () => {
+  const folder = await projectWith('graph-schema');
+  const script = "console.log(Object.keys(require('@edgeward/graph-schema/schema.json').properties).join());";
+  expect(await runScript(folder, 'schema.cjs', script)).toContain('nodes,edges');
+  const notices = readFileSync(join(folder, 'node_modules/@edgeward/graph-schema/dist/licences.txt'), 'utf8');
+  expect(notices).toMatch(/jsonc-parser[\s\S]+Permission is hereby granted/);
+});
+
+test('the cli package carries a working command', async () => {
+  const folder = await projectWith('cli');
+  const edgeward = join(folder, 'node_modules/.bin/edgeward');
+  await mustRun(folder, edgeward, 'init', 'started.json');
+  expect(await mustRun(folder, edgeward, 'test', 'started.json')).toContain('4 passed');
+  expect(
+    existsSync(join(folder, JSON.parse(readFileSync(join(folder, 'started.json'), 'utf8')).$schema)),
+  ).toBe(true);
+});
+
+test('the types of every entry compile in a strict project, with nothing skipped', async () => {
+  const folder = await projectWith('cli');
+  // Fastify's own types are the user's to install.
+  const entries = PACKAGES.flatMap((each) => each.entries).filter((entry) => !entry.endsWith('/fastify'));
+  const source = entries.map((entry, index) => `export * as entry${index} from '${entry}';`).join('\n');
+  for (const name of ['types.mts', 'types.cts']) writeFileSync(join(folder, name), source);
+  const options = ['--strict', '--noEmit', '--module', 'node16', '--target', 'es2022', '--types', 'node'];
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const typeRoots = ['--typeRoots', join(ROOT, 'node_modules/@types')];
+  expect(
+    await mustRun(folder, process.execPath, tsc, ...options, ...typeRoots, 'types.mts', 'types.cts'),
+  ).toBe('');
+});
+
+const scannerTests = (options) => `
+  import { compile } from '@edgeward/interpreter';
+  const program = compile(${JSON.stringify(TEMPLATES.find(({ name }) => name === 'scanner-paths').graph)}, ${options});
+  globalThis.outcomes = ['/.env', '/app.environment.js'].map((url) => program.evaluate({ url }).outcome);
+`;
+
+test('the interpreter bundles for a browser, and judges there', async () => {
+  const stdin = { contents: scannerTests('{}'), resolveDir: await projectWith('interpreter') };
+  const { outputFiles } = await build({
+    stdin,
+    bundle: true,
+    platform: 'browser',
+    minify: true,
+    write: false,
+  });
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.addScriptTag({ content: outputFiles[0].text });
+  expect(await page.evaluate('outcomes')).toEqual(['block', 'forward']);
+});
