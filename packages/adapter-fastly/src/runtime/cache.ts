@@ -1,6 +1,6 @@
 import type { BackendRequest } from '@edgeward/gateway';
 import { type CacheRule, resourceKey, termsFor, treatmentKey } from '@edgeward/gateway/cache-policy';
-import { listOf } from './messages.ts';
+import { hasHeader, listOf } from './messages.ts';
 import type { CandidateResponse, OutgoingInit } from './sdk.ts';
 
 /** For this long, requests go straight to the backend instead of queueing for a copy that will not come. */
@@ -15,7 +15,7 @@ export function cacheOptions(
   rule: CacheRule,
 ): Pick<OutgoingInit, 'cacheKey' | 'cacheOverride'> {
   // A copy made for anyone must not answer a request that the origin would have authorised.
-  const authorised = outgoing.headers.includes('authorization');
+  const authorised = hasHeader(outgoing.headers, 'authorization');
   return {
     cacheKey: `${resourceKey(outgoing)}\n${treatmentKey(outgoing, rule)}\n${authorised}`,
     cacheOverride: {

@@ -19,6 +19,11 @@ export function pairsOf(list: readonly string[]): [string, string][] {
   return pairs;
 }
 
+export function hasHeader(list: readonly string[], name: string): boolean {
+  for (let at = 0; at < list.length; at += 2) if (list[at] === name) return true;
+  return false;
+}
+
 /** The path and query of an absolute URL, just as they are written. */
 export function targetOf(url: string): string {
   const start = url.indexOf('/', url.indexOf('//') + 2);
@@ -53,7 +58,7 @@ export function toResponse({ status, headers, body }: GatewayResponse<Body>): Re
     status,
     headers: pairsOf(headers),
     // Otherwise the runtime drops the length of a stream, and of an answer to HEAD.
-    manualFramingHeaders: headers.includes('content-length'),
+    manualFramingHeaders: hasHeader(headers, 'content-length'),
   };
   return new Response(empty ? null : (body ?? null), init);
 }
