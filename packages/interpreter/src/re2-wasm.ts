@@ -4,28 +4,35 @@ import type { Pattern, RegexEngine } from './types.ts';
 
 type Compiled = WrappedRE2Interface & { delete(): void };
 
-/** How many compiled patterns the heap holds at once, with room for them to match. */
-const MOST_LIVE = 512;
 const LONE_SURROGATE = /[\ud800-\udfff]/gu;
+const PROBE_BYTES = 2 ** 20;
+/** The first 5 MB are the stack, and one pattern's automata may grow by 5 MB more in a single search. */
+const HIGH_WATER = 8.5 * 2 ** 20;
 
-/** Least recently used first. One that is pushed out is compiled again when next needed. */
+const heap = re2 as unknown as { _malloc(bytes: number): number; _free(address: number): void };
 const live = new Map<string, Compiled>();
 
+/** A pattern's size depends on what it has searched, so only the heap itself can say how full it is. */
+function heapIsFilling(): boolean {
+  const address = heap._malloc(PROBE_BYTES);
+  heap._free(address);
+  return address > HIGH_WATER;
+}
+
+/** A pattern that was freed to make room is compiled again when next needed. */
 function compiled(key: string): Compiled {
-  let pattern = live.get(key);
-  if (pattern === undefined) {
-    for (const [oldest, spent] of live) {
-      if (live.size < MOST_LIVE) break;
-      live.delete(oldest);
-      spent.delete();
-    }
-    pattern = new re2.WrappedRE2(key.slice(1), key.startsWith('i'), false, false) as Compiled;
-    if (!pattern.ok()) {
-      const reason = pattern.error();
-      pattern.delete();
-      throw new SyntaxError(`re2-wasm cannot compile a pattern: ${reason}`);
-    }
-  } else live.delete(key);
+  if (heapIsFilling()) {
+    for (const spent of live.values()) spent.delete();
+    live.clear();
+  }
+  const known = live.get(key);
+  if (known) return known;
+  const pattern = new re2.WrappedRE2(key.slice(1), key.startsWith('i'), false, false) as Compiled;
+  if (!pattern.ok()) {
+    const reason = pattern.error();
+    pattern.delete();
+    throw new SyntaxError(`re2-wasm cannot compile a pattern: ${reason}`);
+  }
   live.set(key, pattern);
   return pattern;
 }

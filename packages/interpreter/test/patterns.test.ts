@@ -1,0 +1,104 @@
+import { compile } from '@edgeward/interpreter';
+import { re2WasmEngine } from '@edgeward/interpreter/re2-wasm';
+import { expect, test } from 'vitest';
+import { re2jsEngine } from '../src/re2js.ts';
+import { foldText, requiredLiterals } from '../src/rules/literals.ts';
+import { blocking, matches, when } from './support/graphs.ts';
+import { dice, randomPattern, randomText } from './support/random.ts';
+
+const SEEDS = Number(process.env.SEEDS ?? 400);
+
+function* samples() {
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const d = dice(seed);
+    const texts = Array.from(
+      { length: 20 },
+      () => randomText(d, 6) + d.pick(['', '', '😀a', '\n', ']', 'a|b']),
+    );
+    yield { source: randomPattern(d), ignoreCase: seed % 3 === 0, texts };
+  }
+}
+
+test('re2js and re2-wasm give the same answers', () => {
+  let found = 0;
+  for (const { source, ignoreCase, texts } of samples()) {
+    const [js, wasm] = [re2jsEngine, re2WasmEngine].map((engine) => engine.compile(source, ignoreCase));
+    for (const text of texts) {
+      const label = JSON.stringify({ source, ignoreCase, text });
+      expect(js.test(text), label).toBe(wasm.test(text));
+      expect(js.find(text), label).toEqual(wasm.find(text));
+      if (js.test(text)) found++;
+    }
+  }
+  expect(found).toBeGreaterThan(SEEDS);
+}, 600_000);
+
+test('text that a pattern matches always holds one of its required literals', () => {
+  let checked = 0;
+  for (const { source, ignoreCase, texts } of samples()) {
+    const literals = requiredLiterals(source);
+    for (const text of literals ? texts.filter(re2jsEngine.compile(source, ignoreCase).test) : []) {
+      expect(
+        literals.some((literal) => foldText(text).includes(literal)),
+        `${source} ${text}`,
+      ).toBe(true);
+      checked++;
+    }
+  }
+  expect(checked).toBeGreaterThan(SEEDS / 4);
+}, 600_000);
+
+test.each([
+  ['(?i)(Bot|Spider)/[0-9]+', ['bot/', 'spider/']],
+  ['^/area/v[0-9]+/.*\\.(bak|sql)$', ['/area/v']],
+  ['colou?r', ['colo']],
+  ['(abc)+x*', ['abc']],
+  ['abc|.', undefined],
+  ['abc(?i)*', undefined],
+  ['[+-[:alpha:]abc]', undefined],
+])('the literals of %s', (source, literals) => {
+  expect(requiredLiterals(source)).toEqual(literals);
+});
+
+test('a pattern searches anywhere in the value, under both engines', () => {
+  for (const regexEngine of [undefined, re2WasmEngine]) {
+    const program = compile(blocking(when('userAgent', 'matches', 'bot')), { regexEngine });
+    expect(program.evaluate({ url: '/', headers: { 'user-agent': 'examplebot/2' } }).outcome).toBe('block');
+  }
+});
+
+test('a pattern that would stall a backtracking engine answers', () => {
+  const headers = { 'x-a': `${'a'.repeat(50_000)}!` };
+  expect(matches(when('x-a', 'matches', '^(a+)+$'), { headers })).toBe(false);
+});
+
+test('re2-wasm outlasts 10,000 reloads with differing patterns, and old programs still answer', () => {
+  const load = (i) =>
+    compile(blocking(when('path', 'matches', `^/p${i}/(a|b)+$`)), { regexEngine: re2WasmEngine });
+  const first = load(0);
+  for (let i = 1; i <= 10_000; i++) expect(load(i).evaluate({ url: `/p${i}/ab` }).outcome).toBe('block');
+  expect(first.evaluate({ url: '/p0/ab' }).outcome).toBe('block');
+});
+
+test('re2-wasm outlasts patterns whose automata swell as they search', () => {
+  const d = dice(3);
+  const text = Array.from({ length: 8000 }, () => d.pick(['a', 'b'])).join('');
+  const patterns = Array.from({ length: 24 }, (_, i) => re2WasmEngine.compile(`a[ab]{20}c${i}`, false));
+  for (const [i, pattern] of patterns.entries()) {
+    expect(pattern.test(`${text}${'a'.repeat(21)}c${i}`)).toBe(true);
+  }
+});
+
+test('no pattern is compiled for a request, unless the program is lazy', () => {
+  let compiles = 0;
+  const regexEngine = { compile: (...given) => ++compiles && re2jsEngine.compile(...given) };
+  const graph = blocking(when('path', 'matches', 'one\\d'), when('path', 'matches', 'two\\d'));
+  compile(graph, { regexEngine }).evaluate({ url: '/two2' });
+  expect(compiles).toBe(2);
+  const lazy = compile(graph, { regexEngine, lazy: true });
+  expect([lazy.evaluate({ url: '/two2' }).ruleId, lazy.evaluate({ url: '/two3' }).ruleId]).toEqual([
+    'r1',
+    'r1',
+  ]);
+  expect(compiles).toBe(3);
+});
