@@ -17,7 +17,7 @@ import { type Caller, Exchange } from './backend/exchange.ts';
 import { Pools } from './backend/pools.ts';
 import { discardBody, type NodeBody } from './body.ts';
 import { DEFAULT_CACHE_BYTES, HttpCache } from './cache/http-cache.ts';
-import { messageOf, SetupError } from './errors.ts';
+import { allOf, messageOf, SetupError } from './errors.ts';
 import { createFacts } from './facts/index.ts';
 import type { LogSinks } from './logs.ts';
 import { RequestMetrics } from './metrics/request-metrics.ts';
@@ -29,6 +29,7 @@ import { openRedis } from './shared-counters.ts';
 
 /** What the platform needs of a request, whichever server it came through. */
 export interface HostRequest extends GatewayRequest<NodeBody>, Caller {
+  readonly gone: boolean;
   /** For TLS facts. */
   readonly socket?: unknown;
   /** Reads at least this much of the body, which must still give all of it afterwards. */
@@ -57,7 +58,7 @@ export interface Engine {
   /** Puts a valid graph in force, and returns what this host cannot do for it. */
   load(graph: Graph, shadow: boolean): Warning[];
   /** Reads secrets and geography again. */
-  refresh(): void;
+  refresh(): Promise<void>;
   samples(): Samples;
   close(): Promise<void>;
 }
@@ -150,10 +151,7 @@ export async function createEngine(options: HostOptions, around: Surroundings): 
         ...(store ? unusedStore(program) : []),
       ];
     },
-    refresh(): void {
-      secrets.refresh();
-      facts.refresh();
-    },
+    refresh: (): Promise<void> => allOf([secrets.refresh, facts.refresh]),
     samples(): Samples {
       const samples: Samples = { ...metrics?.samples(), edgeward_http_cache_bytes: cache.bytes };
       for (const [result, count] of Object.entries(cache.counts)) {

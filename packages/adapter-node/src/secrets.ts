@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { CHALLENGE_SECRET, DEFAULT_AUTH_SECRET, type Warning } from '@edgeward/gateway';
 import { type Backend, decodeText } from '@edgeward/graph-schema';
-import { fileError, SetupError } from './errors.ts';
+import { allOf, fileError, SetupError } from './errors.ts';
 
 export interface Secrets {
   get(name: string): string | undefined;
-  /** Reads files again from now on. A secret that can no longer be read keeps its last value. */
-  refresh(): void;
+  /** Reads files again. If a secret can no longer be read it rejects, and that one keeps its value. */
+  refresh(): Promise<void>;
 }
 
 /** Guards purging on the metrics port. */
@@ -64,15 +64,7 @@ export function createSecrets(given: Readonly<Record<string, string>> = {}): Sec
   for (const name of [...WELL_KNOWN.keys(), ...Object.keys(given)]) get(name);
   return {
     get,
-    refresh(): void {
-      for (const name of known.keys()) {
-        try {
-          known.set(name, read(name));
-        } catch {
-          // A file caught in the middle of its rotation.
-        }
-      }
-    },
+    refresh: (): Promise<void> => allOf([...known.keys()].map((name) => () => known.set(name, read(name)))),
   };
 }
 

@@ -5,16 +5,22 @@ import type { ServeOptions } from '../src/index.ts';
 import { eventually, header, httpOrigin, node, open, scrape, send, startEdge, when } from './support/edge.ts';
 
 const DAY = 86_400;
-const cache = (data: object = {}) => node('cache', { mode: 'configure', ttl: 60, ttlUnit: 'seconds', ...data });
+const cache = (data: object = {}) =>
+  node('cache', { mode: 'configure', ttl: 60, ttlUnit: 'seconds', ...data });
 
 /** Each answer is the number of requests that the origin has had. */
-async function cached(headers: OutgoingHttpHeaders = {}, steps = [cache()], options: Partial<ServeOptions> = {}) {
+async function cached(
+  headers: OutgoingHttpHeaders = {},
+  steps = [cache()],
+  options: Partial<ServeOptions> = {},
+) {
   const state = { count: 0, status: 200, size: 0 };
   const origin = await httpOrigin((_, response) =>
     response.writeHead(state.status, headers).end(`${++state.count}`.padEnd(state.size)),
   );
   const edge = await startEdge([...steps, origin.node()], options);
-  const get = async (path = '/', sent: OutgoingHttpHeaders = {}) => Number((await edge.send(path, { headers: sent })).text);
+  const get = async (path = '/', sent: OutgoingHttpHeaders = {}) =>
+    Number((await edge.send(path, { headers: sent })).text);
   return { edge, get, state };
 }
 
@@ -30,14 +36,19 @@ describe('freshness', () => {
     const { edge, get } = await cached({}, [cache({ ttl: 30, ttlUnit: 'days' })]);
     expect((await edge.send('/')).headers['x-cache']).toBe('MISS');
     pass(29 * DAY);
-    expect(await edge.send('/')).toMatchObject({ text: '1', headers: { 'x-cache': 'HIT', age: `${29 * DAY}` } });
+    expect(await edge.send('/')).toMatchObject({
+      text: '1',
+      headers: { 'x-cache': 'HIT', age: `${29 * DAY}` },
+    });
     pass(DAY);
     expect(await get()).toBe(2);
   });
 
   it("follows the origin's own lifetime when the node gives none", async () => {
     const pass = clock();
-    const { get } = await cached({ 'cache-control': 'max-age=5, s-maxage=100', age: '40' }, [cache({ ttl: undefined })]);
+    const { get } = await cached({ 'cache-control': 'max-age=5, s-maxage=100', age: '40' }, [
+      cache({ ttl: undefined }),
+    ]);
     await get();
     pass(59);
     expect(await get()).toBe(1);
@@ -69,7 +80,10 @@ describe('freshness', () => {
   it('answers HEAD and conditional requests from a stored copy, and leaves ranges to the origin', async () => {
     const { edge, get } = await cached({ etag: '"a"' });
     await get();
-    expect(await edge.send('/', { method: 'HEAD' })).toMatchObject({ text: '', headers: { 'content-length': '1' } });
+    expect(await edge.send('/', { method: 'HEAD' })).toMatchObject({
+      text: '',
+      headers: { 'content-length': '1' },
+    });
     expect((await edge.send('/', { headers: { 'if-none-match': '"z", W/"a"' } })).status).toBe(304);
     expect(await get('/', { 'if-none-match': '"b"' })).toBe(1);
     expect(await get('/', { range: 'bytes=0-0' })).toBe(2);
@@ -90,7 +104,10 @@ describe('privacy', () => {
   });
 
   it('keeps copies apart by Vary, host, query and what the rules added', async () => {
-    const { get } = await cached({ vary: 'Accept-Language' }, [header('set', 'X-Plan', '{{cookie:plan}}'), cache()]);
+    const { get } = await cached({ vary: 'Accept-Language' }, [
+      header('set', 'X-Plan', '{{cookie:plan}}'),
+      cache(),
+    ]);
     const asks = [
       () => get(),
       () => get('/', { 'accept-language': 'de' }),
@@ -98,7 +115,8 @@ describe('privacy', () => {
       () => get('/', { host: 'other.test' }),
       () => get('/?a'),
     ];
-    for (let round = 0; round < 2; round++) for (const [at, ask] of asks.entries()) expect(await ask()).toBe(at + 1);
+    for (let round = 0; round < 2; round++)
+      for (const [at, ask] of asks.entries()) expect(await ask()).toBe(at + 1);
     expect(await get('/', { cookie: 'plan=gold' })).toBe(6);
   });
 
@@ -154,7 +172,8 @@ describe('bounds and changes', () => {
 });
 
 describe('purging', () => {
-  const post = (url: string | undefined, path: string, headers = {}) => send(`${url}`, path, { method: 'POST', headers });
+  const post = (url: string | undefined, path: string, headers = {}) =>
+    send(`${url}`, path, { method: 'POST', headers });
 
   it("purges by the node's and the origin's surrogate keys, on the metrics port only", async () => {
     const tagged = [cache({ surrogateKeys: 'pages all' })];
@@ -162,7 +181,12 @@ describe('purging', () => {
     expect((await edge.send('/')).headers['surrogate-key']).toBeUndefined();
     expect((await post(edge.metricsUrl, '/purge/other')).text).toBe('{"purged":0}\n');
     expect(await get()).toBe(1);
-    const purges: [string, object?][] = [['/purge/pages'], ['/purge/item%2F1'], ['/purge', { 'surrogate-key': 'x all' }], ['/purge-all']];
+    const purges: [string, object?][] = [
+      ['/purge/pages'],
+      ['/purge/item%2F1'],
+      ['/purge', { 'surrogate-key': 'x all' }],
+      ['/purge-all'],
+    ];
     for (const [at, [path, headers]] of purges.entries()) {
       expect((await post(edge.metricsUrl, path, headers)).text).toBe('{"purged":1}\n');
       expect(await get()).toBe(at + 2);

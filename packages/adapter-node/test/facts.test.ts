@@ -13,7 +13,10 @@ const fileOf = (bytes: Buffer) => join(tempFolder({ 'geo.mmdb': bytes }), 'geo.m
 /** An edge that answers with these fields of the request. */
 async function reporting(fields: string, options = {}) {
   const template = fields.replace(/\w+/g, '{{$&}}').replaceAll(' ', '|');
-  const edge = await startEdge([header('set', 'X-Seen', template, 'response'), block()], { trustProxy, ...options });
+  const edge = await startEdge([header('set', 'X-Seen', template, 'response'), block()], {
+    trustProxy,
+    ...options,
+  });
   return { ...edge, read: async (ask: object) => (await edge.send('/', ask)).headers['x-seen'] };
 }
 
@@ -35,7 +38,9 @@ describe('client addresses', () => {
 
   it('counts mapped IPv4 as IPv4, and only real IPv6 by its /64', async () => {
     const edge = await startEdge(oneEach, { trustProxy });
-    expect(await statuses(edge, '::ffff:192.0.2.1', '::ffff:c000:201', '::ffff:192.0.2.2')).toEqual([404, 429, 404]);
+    expect(await statuses(edge, '::ffff:192.0.2.1', '::ffff:c000:201', '::ffff:192.0.2.2')).toEqual([
+      404, 429, 404,
+    ]);
     expect(await statuses(edge, '2001:db8::1', '2001:db8::2:1', '2001:db8:0:1::1')).toEqual([404, 429, 404]);
   });
 
@@ -68,8 +73,11 @@ describe('geography', () => {
 
   it('reads each field from the file that has it', async () => {
     const asn = mmdb('GeoLite2-ASN', { '192.0.2.0/25': { autonomous_system_number: 64_500 } });
-    const tor = mmdb('GeoIP2-Anonymous-IP', { '192.0.2.1/32': { is_tor_exit_node: true, is_hosting_provider: true } });
-    const fields = 'country countryCode3 continent city region postalCode latitude utcOffset asn proxyDescription';
+    const tor = mmdb('GeoIP2-Anonymous-IP', {
+      '192.0.2.1/32': { is_tor_exit_node: true, is_hosting_provider: true },
+    });
+    const fields =
+      'country countryCode3 continent city region postalCode latitude utcOffset asn proxyDescription';
     const edge = await reporting(fields, { geo: [city, gzipSync(asn), tor].map(fileOf) });
     expect(await edge.read(from('192.0.2.1'))).toBe('IN|IND|AS|Pune|MH|411001|18.5|5.5|64500|tor-exit');
     expect(await edge.read(from('::ffff:c000:201'))).toMatch(/^IN\|/);
@@ -81,7 +89,10 @@ describe('geography', () => {
   it('reads flat records, and never an IPv6 address as the IPv4 one with the same first bits', async () => {
     const geo = fileOf(mmdb('custom', { '32.1.0.0/16': { country_code: 'US' } }, 4));
     const edge = await reporting('country countryCode3', { geo });
-    expect([await edge.read(from('32.1.0.1')), await edge.read(from('2001:db8::1'))]).toEqual(['US|USA', '|']);
+    expect([await edge.read(from('32.1.0.1')), await edge.read(from('2001:db8::1'))]).toEqual([
+      'US|USA',
+      '|',
+    ]);
   });
 
   it('says at start-up which facts it lacks, and the remedy', async () => {
@@ -109,9 +120,21 @@ describe('devices', () => {
   const WEBKIT = 'AppleWebKit/605.1.15 (KHTML, like Gecko)';
   it.each([
     ['isDesktop', 'Firefox|Linux|', 'Mozilla/5.0 (X11; Linux x86_64; rv:133.0) Gecko/20100101 Firefox/133.0'],
-    ['isMobile', 'Safari|iOS|', `Mozilla/5.0 (iPhone; CPU iPhone OS 18_1 like Mac OS X) ${WEBKIT} Version/18.1 Mobile/15E148 Safari/604.1`],
-    ['isTablet', 'Safari|iOS|', `Mozilla/5.0 (iPad; CPU OS 17_0 like Mac OS X) ${WEBKIT} Version/17.0 Mobile/15E148 Safari/604.1`],
-    ['isGameConsole', '', `Mozilla/5.0 (PlayStation; PlayStation 5/2.26) ${WEBKIT} Version/13.0 Safari/605.1.15`],
+    [
+      'isMobile',
+      'Safari|iOS|',
+      `Mozilla/5.0 (iPhone; CPU iPhone OS 18_1 like Mac OS X) ${WEBKIT} Version/18.1 Mobile/15E148 Safari/604.1`,
+    ],
+    [
+      'isTablet',
+      'Safari|iOS|',
+      `Mozilla/5.0 (iPad; CPU OS 17_0 like Mac OS X) ${WEBKIT} Version/17.0 Mobile/15E148 Safari/604.1`,
+    ],
+    [
+      'isGameConsole',
+      '',
+      `Mozilla/5.0 (PlayStation; PlayStation 5/2.26) ${WEBKIT} Version/13.0 Safari/605.1.15`,
+    ],
     ['isSmartTV', '', `Mozilla/5.0 (SMART-TV; Linux; Tizen 6.0) ${WEBKIT} Version/6.0 TV Safari/537.36`],
     ['isBot', '|Googlebot', 'Mozilla/5.0 (compatible; Googlebot/2.1; +http://www.google.com/bot.html)'],
     ['isBot', '|curl', 'curl/8.5.0'],

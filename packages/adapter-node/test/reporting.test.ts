@@ -18,7 +18,10 @@ describe('the log', () => {
   it('has a line for each request by the time of closing, with the deciding node and no credentials', async () => {
     const log = join(tempFolder(), 'requests.ndjson');
     const origin = await httpOrigin();
-    const steps = [named('is-admin', when('path', 'equals', '/admin', named('deny', block()))), origin.node()];
+    const steps = [
+      named('is-admin', when('path', 'equals', '/admin', named('deny', block()))),
+      origin.node(),
+    ];
     const edge = await startEdge(steps, { log, secrets: { compute_auth_key: 'hunter2' } });
     await edge.send('/admin', { headers: { authorization: 'Bearer hunter2', cookie: 'id=hunter2' } });
     await edge.send('/page?token=hunter2');
@@ -33,7 +36,10 @@ describe('the log', () => {
   it('starts a new file on reload, and gives an endpoint its own', async () => {
     const folder = tempFolder();
     const [log, audit] = [join(folder, 'log'), join(folder, 'audit')];
-    const edge = await startEdge([node('logging', { endpoint: 'audit' }), block()], { log, logEndpoints: { audit } });
+    const edge = await startEdge([node('logging', { endpoint: 'audit' }), block()], {
+      log,
+      logEndpoints: { audit },
+    });
     await edge.send('/1');
     renameSync(log, `${log}.1`);
     await edge.reload();
@@ -63,7 +69,10 @@ describe('the log', () => {
 
 describe('metrics', () => {
   it('counts decisions by node, with a histogram of their times', async () => {
-    const steps = [named('rule', when('path', 'equals', '/no', named('say "no"\\', block()))), named('app', (await httpOrigin()).node())];
+    const steps = [
+      named('rule', when('path', 'equals', '/no', named('say "no"\\', block()))),
+      named('app', (await httpOrigin()).node()),
+    ];
     const edge = await startEdge(steps, { metrics: { port: 0 } });
     for (const path of ['/no', '/no', '/metrics']) await edge.send(path);
     expect(await scrape(edge.metricsUrl)).toMatchObject({
@@ -87,9 +96,14 @@ describe('the package store', () => {
     await uploadPackage({ store: createDirectoryStore(packageStore), path: '/p.tgz', body: bytes });
     const digest = await digestOf(bytes);
     const origin = await httpOrigin(({ headers }, response) =>
-      headers['pkg-art-digest'] === digest ? response.writeHead(200, { 'pkg-cache': 'HIT' }).end() : response.end('other'),
+      headers['pkg-art-digest'] === digest
+        ? response.writeHead(200, { 'pkg-cache': 'HIT' }).end()
+        : response.end('other'),
     );
-    const edge = await startEdge([node('packageCache'), origin.node()], { packageStore, metrics: { port: 0 } });
+    const edge = await startEdge([node('packageCache'), origin.node()], {
+      packageStore,
+      metrics: { port: 0 },
+    });
     const reply = await edge.send('/p.tgz');
     expect([reply.bytes.equals(bytes), reply.headers['content-length']]).toEqual([true, '300000']);
     expect((await edge.send('/q.tgz')).text).toBe('other');
@@ -101,9 +115,12 @@ describe('the package store', () => {
   });
 
   it('warns of a node without a store and a store without a node, and refuses a file', async () => {
-    const codes = async (...given: Parameters<typeof startEdge>) => (await startEdge(...given)).warnings.map(({ code }) => code);
+    const codes = async (...given: Parameters<typeof startEdge>) =>
+      (await startEdge(...given)).warnings.map(({ code }) => code);
     expect(await codes([node('packageCache'), (await httpOrigin()).node()])).toEqual(['no-package-store']);
     expect(await codes([block()], { packageStore: tempFolder() })).toEqual(['unused-package-store']);
-    await expect(codes([block()], { packageStore: join(tempFolder({ a: '' }), 'a') })).rejects.toThrow('is a file');
+    await expect(codes([block()], { packageStore: join(tempFolder({ a: '' }), 'a') })).rejects.toThrow(
+      'is a file',
+    );
   });
 });

@@ -126,16 +126,19 @@ describe('WebSockets', () => {
     await eventually(() => expect(origin.stillOpen()).toBe(0));
   });
 
-  it.each(['client', 'backend'])('keeps bytes sent with the 101, and follows a reset by the %s', async (side) => {
-    const origin = await rawOrigin((socket) =>
-      socket.write('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\nfirst'),
-    );
-    const client = await rawClient((await startEdge([origin.node()])).port, HANDSHAKE);
-    await client.until('\r\n\r\nfirst');
-    (side === 'client' ? client.socket : origin.accepted[0])?.resetAndDestroy();
-    await client.closed;
-    await eventually(() => expect(origin.stillOpen()).toBe(0));
-  });
+  it.each(['client', 'backend'])(
+    'keeps bytes sent with the 101, and follows a reset by the %s',
+    async (side) => {
+      const origin = await rawOrigin((socket) =>
+        socket.write('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\nfirst'),
+      );
+      const client = await rawClient((await startEdge([origin.node()])).port, HANDSHAKE);
+      await client.until('\r\n\r\nfirst');
+      (side === 'client' ? client.socket : origin.accepted[0])?.resetAndDestroy();
+      await client.closed;
+      await eventually(() => expect(origin.stillOpen()).toBe(0));
+    },
+  );
 
   it('gives an HTTP error, and lives, when the backend answers 404 and resets', async () => {
     const origin = await rawOrigin((socket) =>

@@ -29,7 +29,12 @@ function tlsOrigin({ cert, key }: Identity, options: ServerOptions = {}) {
 async function through(origin: ReturnType<typeof tlsOrigin>, data: object, options = {}) {
   const edge = await startEdge([(await origin).node(data)], options);
   const { status, text: body } = await edge.send('/');
-  return { status, ...(status === 200 && JSON.parse(body)), detail: edge.log[0]?.errorDetail, warnings: edge.warnings };
+  return {
+    status,
+    ...(status === 200 && JSON.parse(body)),
+    detail: edge.log[0]?.errorDetail,
+    warnings: edge.warnings,
+  };
 }
 
 describe('TLS to backends', () => {
@@ -47,7 +52,9 @@ describe('TLS to backends', () => {
     const origin = tlsOrigin(issue('inner.test', ca));
     const named = { ...trusting, sniHostname: 'inner.test', overrideHost: 'site.test' };
     expect(await through(origin, named)).toMatchObject({ sni: 'inner.test', host: 'site.test' });
-    expect((await through(origin, { ...trusting, overrideHost: 'inner.test' })).detail).toContain('does not match');
+    expect((await through(origin, { ...trusting, overrideHost: 'inner.test' })).detail).toContain(
+      'does not match',
+    );
     expect((await through(origin, { ...trusting, sniHostname: 'other.test' })).status).toBe(502);
   });
 
@@ -63,7 +70,11 @@ describe('TLS to backends', () => {
     expect((await through(origin, { ...trusting, maxTLSVersion: '1.2' })).version).toBe('TLSv1.2');
     const older = tlsOrigin(local, { maxVersion: 'TLSv1.2' });
     expect((await through(older, { ...trusting, minTLSVersion: '1.3' })).status).toBe(502);
-    const ancient = tlsOrigin(local, { minVersion: 'TLSv1', maxVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' });
+    const ancient = tlsOrigin(local, {
+      minVersion: 'TLSv1',
+      maxVersion: 'TLSv1',
+      ciphers: 'DEFAULT@SECLEVEL=0',
+    });
     expect((await through(ancient, trusting)).status).toBe(502);
     expect((await through(ancient, { ...trusting, minTLSVersion: '1.0' })).version).toBe('TLSv1');
   });
@@ -90,7 +101,8 @@ describe('TLS to backends', () => {
       return origin.node({ ...trusting, name, clientCertificate: cert, clientKey: key });
     };
     const edge = await startEdge([when('path', 'equals', '/one', as('one')), as('two')]);
-    for (const name of ['one', 'two', 'one']) expect(JSON.parse((await edge.send(`/${name}`)).text).client).toBe(name);
+    for (const name of ['one', 'two', 'one'])
+      expect(JSON.parse((await edge.send(`/${name}`)).text).client).toBe(name);
   });
 });
 
@@ -152,7 +164,10 @@ describe('listening with TLS', () => {
   });
 
   it('closes a connection that never finishes its handshake', async () => {
-    const edge = await startEdge([block()], { tls: filesOf(local.cert, local.key), limits: { headerTimeoutMs: 50 } });
+    const edge = await startEdge([block()], {
+      tls: filesOf(local.cert, local.key),
+      limits: { headerTimeoutMs: 50 },
+    });
     expect(await (await rawClient(edge.port)).closed).toBe('');
   });
 });

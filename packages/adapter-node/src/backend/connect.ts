@@ -11,7 +11,7 @@ import {
 import { SendError } from '@edgeward/gateway';
 import type { TlsVersion } from '@edgeward/graph-schema';
 import { messageOf } from '../errors.ts';
-import { DEFAULTS, type Endpoint, LONGEST_TIMER } from './endpoint.ts';
+import { DEFAULTS, type Endpoint } from './endpoint.ts';
 
 /** Opens a connection, with its TLS handshake done. A failure means that nothing was sent. */
 export type Connector = (done: (result: Socket | SendError) => void) => void;
@@ -65,7 +65,7 @@ export function createConnector(endpoint: Endpoint): Connector {
   const { host, port } = endpoint;
   const tcp = { host, port, autoSelectFamily: true, lookup: lookupPreferring(endpoint.preferIPv6 ? 6 : 4) };
   const tls = endpoint.useTLS ? tlsOptions(endpoint) : undefined;
-  const timeout = Math.min(endpoint.connectTimeout || DEFAULTS.connectTimeout, LONGEST_TIMER);
+  const timeout = endpoint.connectTimeout || DEFAULTS.connectTimeout;
   let session: Buffer | undefined;
 
   return (done: (result: Socket | SendError) => void): void => {

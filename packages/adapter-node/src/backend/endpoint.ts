@@ -17,9 +17,6 @@ export const DEFAULTS = {
   keepaliveTime: 4000,
 } as const;
 
-/** Node fires a longer timer at once. */
-export const LONGEST_TIMER = 2 ** 31 - 1;
-
 export function parseOrigin(text: string): Origin {
   const trimmed = text.trim();
   const spelled = /^[a-z][a-z0-9+.-]*:\/\//i.test(trimmed) ? trimmed : `http://${trimmed}`;

@@ -3,9 +3,8 @@ import { type BackendRequest, type BackendResponse, SendError, type SendFailure 
 import type { Dispatcher } from 'undici';
 import { type NodeBody, toReadable } from '../body.ts';
 import { codeOf, messageOf } from '../errors.ts';
-import { firstHeader } from '../header-list.ts';
-import type { Connection } from './connection.ts';
-import { LONGEST_TIMER } from './endpoint.ts';
+import { firstHeader, joinedHeader } from '../header-list.ts';
+import { type Connection, DISGUISED_CONTINUE } from './connection.ts';
 import type { Borrower, Pool } from './pool.ts';
 import { type BodyFeed, ResponseBody } from './response-body.ts';
 import { lendBody } from './upload.ts';
@@ -28,6 +27,14 @@ function toText(raw: readonly (Buffer | string)[]): string[] {
   const text = new Array<string>(raw.length);
   for (let i = 0; i < raw.length; i++) text[i] = (raw[i] as Buffer).toString('latin1');
   return text;
+}
+
+/** What undici accepts in a response's head, but no client could be given. */
+function faultIn(status: number, headers: readonly string[]): string | undefined {
+  if (status < 100 || status === 101) return `the backend sent a status of ${status} out of place`;
+  const coding = joinedHeader(headers, 'transfer-encoding');
+  if (coding === undefined || coding.trim().toLowerCase() === 'chunked') return undefined;
+  return 'the backend used a transfer coding other than chunked';
 }
 
 /** One request to a backend: it gets a connection, and is undici's handler for the answer. */
@@ -119,7 +126,10 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
   }
 
   onConnect(): void {
-    if (this.#state === 'dispatched') this.#state = 'sent';
+    if (this.#state !== 'dispatched') return;
+    this.#state = 'sent';
+    const { method, body } = this.#outgoing;
+    if (method !== 'GET' || body !== undefined) this.#connection?.tolerateContinue();
   }
 
   onRequestSent(): void {
@@ -133,8 +143,13 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
   onHeaders(status: number, raw: Buffer[], resume: () => void, statusText: string): boolean {
     if (this.#state === 'done') return true;
     const headers = toText(raw);
+    const fault = faultIn(status, headers);
+    if (fault !== undefined) {
+      this.#fail(new SendError('broken', fault));
+      return true;
+    }
     if (status < 200) {
-      this.#caller?.sendInterim(status, statusText, headers);
+      if (status !== DISGUISED_CONTINUE) this.#caller?.sendInterim(status, statusText, headers);
       return true;
     }
     // undici waits for, or faults on, the length that a 204 or 304 may state without a body.
@@ -221,7 +236,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
       if (!this.#paused)
         this.#fail(new SendError('timeout', `the backend sent nothing for ${milliseconds} ms`));
     };
-    this.#timer = setTimeout(expire, Math.min(milliseconds, LONGEST_TIMER));
+    this.#timer = setTimeout(expire, milliseconds);
   }
 
   #fail(error: SendError): void {

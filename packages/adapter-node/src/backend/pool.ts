@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { SendError } from '@edgeward/gateway';
 import { type Connector, createConnector } from './connect.ts';
 import { Connection } from './connection.ts';
-import { DEFAULTS, type Endpoint, LONGEST_TIMER } from './endpoint.ts';
+import { DEFAULTS, type Endpoint } from './endpoint.ts';
 
 export interface Borrower {
   onConnection(connection: Connection): void;
@@ -53,8 +53,7 @@ export class Pool {
       const message = `${host}:${port}: all ${maxConnections} connections stayed busy`;
       borrower.onNoConnection(new SendError('connect-timeout', message));
     };
-    const timeout = Math.min(connectTimeout || DEFAULTS.connectTimeout, LONGEST_TIMER);
-    this.#waiting.set(borrower, setTimeout(giveUp, timeout));
+    this.#waiting.set(borrower, setTimeout(giveUp, connectTimeout || DEFAULTS.connectTimeout));
   }
 
   cancel(borrower: Borrower): void {

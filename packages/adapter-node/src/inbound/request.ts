@@ -6,6 +6,7 @@ import type { NodeBody } from '../body.ts';
 import type { HostRequest } from '../engine.ts';
 import { filterHeaders, formatHead } from '../header-list.ts';
 
+const RAW_BYTE = /[\x80-\xff]/;
 const MAX_INTERIM_RESPONSES = 16;
 const NOT_IN_INTERIM = new Set([
   'connection',
@@ -19,6 +20,17 @@ export function hasBody(message: IncomingMessage): boolean {
   const { headers } = message;
   const length = headers['content-length'];
   return headers['transfer-encoding'] !== undefined || (length !== undefined && Number(length) > 0);
+}
+
+/** Node reads a target's bytes as Latin-1, where rules and backends take them for UTF-8. */
+export function encodeRawBytes(target: string): string {
+  if (!RAW_BYTE.test(target)) return target;
+  return target.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** A reset takes the peer's address with it before Node notices. A Unix socket has no address at either end. */
+export function hasLostPeer(socket: Socket): boolean {
+  return socket.remoteAddress === undefined && (socket.destroyed || socket.localAddress !== undefined);
 }
 
 /** A node:http request as the gateway sees it, and the way back to its client. */
@@ -42,7 +54,7 @@ export class NodeRequest implements HostRequest {
   /** `watched` says that the caller itself aborts `sending` when the connection closes. */
   constructor(message: IncomingMessage, response: ServerResponse, watched = false) {
     this.method = message.method ?? 'GET';
-    this.url = message.url ?? '/';
+    this.url = encodeRawBytes(message.url ?? '/');
     this.socket = message.socket;
     this.scheme = (message.socket as TLSSocket).encrypted ? 'https' : 'http';
     this.headers = message.rawHeaders;
@@ -55,7 +67,7 @@ export class NodeRequest implements HostRequest {
   }
 
   get gone(): boolean {
-    return this.socket.destroyed;
+    return this.socket.destroyed || (this.peerAddress === undefined && hasLostPeer(this.socket));
   }
 
   peekBody(bytes: number): Promise<Uint8Array> {

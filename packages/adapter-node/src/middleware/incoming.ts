@@ -3,7 +3,7 @@ import type { Http2ServerRequest } from 'node:http2';
 import type { Admission } from '@edgeward/gateway';
 import { discardBody } from '../body.ts';
 import { filterHeaders } from '../header-list.ts';
-import { NodeRequest } from '../inbound/request.ts';
+import { encodeRawBytes, NodeRequest } from '../inbound/request.ts';
 import { inSafeOrder, respond } from '../inbound/respond.ts';
 import { editRequest, followResponse, setGiven, urlFor } from './admitted.ts';
 import { type Answer, bodyAlreadyRead, type Guard, type Passage, passageOf } from './guard.ts';
@@ -15,12 +15,21 @@ type Routed = IncomingMessage & { originalUrl?: string; route?: unknown; edgewar
 export class IncomingRequest extends NodeRequest {
   constructor(message: Routed, response: ServerResponse, watched = false) {
     super(message, response, watched);
-    this.url = message.originalUrl ?? this.url;
+    this.url = encodeRawBytes(message.originalUrl ?? this.url);
     if (message.httpVersionMajor !== 2) return;
     const { authority = '', stream } = message as unknown as Http2ServerRequest;
     const named = filterHeaders(this.headers, (name: string): boolean => name[0] !== ':' && name !== 'host');
     this.headers = ['host', authority, ...named];
     this.body = stream.endAfterHeaders ? undefined : message;
+  }
+
+  /** A parser that came first has taken the body, or is taking it. */
+  get bodyIsTaken(): boolean {
+    return this.body !== undefined && (this.message.readableDidRead || this.message.readableFlowing === true);
+  }
+
+  override peekBody(bytes: number): Promise<Uint8Array> {
+    return this.bodyIsTaken ? Promise.reject(new Error('the body was already read')) : super.peekBody(bytes);
   }
 }
 
@@ -46,10 +55,8 @@ export function judgeIncoming(
   else settle(result);
 }
 
-function misuse(guard: Guard, { message, body }: IncomingRequest): Answer | undefined {
-  if (body !== undefined && (message.readableDidRead || message.readableFlowing) && guard.wantsBody()) {
-    return bodyAlreadyRead(guard);
-  }
+function misuse(guard: Guard, { message, bodyIsTaken }: IncomingRequest): Answer | undefined {
+  if (bodyIsTaken && guard.wantsBody()) return bodyAlreadyRead(guard);
   if (message.httpVersionMajor !== 2 || !guard.proxies()) return undefined;
   return guard.misused('http2-proxy', "Middleware cannot proxy for an HTTP/2 server. Pass backends: 'next'.");
 }

@@ -17,9 +17,13 @@ function der(tag: number, ...parts: Uint8Array[]): Buffer {
 
 const sequence = (...parts: Uint8Array[]) => der(0x30, ...parts);
 const oid = (hex: string) => der(0x06, Buffer.from(hex, 'hex'));
-const commonName = (name: string) => sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from(name)))));
+const commonName = (name: string) =>
+  sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from(name)))));
 const time = (days: number) =>
-  der(0x17, Buffer.from(new Date(Date.now() + days * 86_400_000).toISOString().replace(/^..|[-:T]|\.\d+/g, '')));
+  der(
+    0x17,
+    Buffer.from(new Date(Date.now() + days * 86_400_000).toISOString().replace(/^..|[-:T]|\.\d+/g, '')),
+  );
 const ECDSA_SHA256 = sequence(oid('2a8648ce3d040302'));
 
 /** An X.509 certificate made on the spot, so that no key is kept in the repository. With no issuer, a CA. */
@@ -42,7 +46,9 @@ export function issue(name: string, issuer?: Identity, { expired = false } = {})
     der(0xa3, sequence(extension)),
   );
   const signature = der(0x03, Buffer.from([0]), sign('sha256', signed, issuer?.privateKey ?? privateKey));
-  const base64 = sequence(signed, ECDSA_SHA256, signature).toString('base64').replace(/.{64}(?=.)/g, '$&\n');
+  const base64 = sequence(signed, ECDSA_SHA256, signature)
+    .toString('base64')
+    .replace(/.{64}(?=.)/g, '$&\n');
   return {
     name,
     cert: `-----BEGIN CERTIFICATE-----\n${base64}\n-----END CERTIFICATE-----\n`,

@@ -44,7 +44,9 @@ export function mmdb(type: string, records: Record<string, object>, ipVersion: 4
   }
   const tree = Buffer.alloc(nodes.length * 6);
   for (const [at, branch] of nodes.flat().entries()) {
-    const pointer = Array.isArray(branch) ? nodes.indexOf(branch) : nodes.length + (branch ? branch.offset + 16 : 0);
+    const pointer = Array.isArray(branch)
+      ? nodes.indexOf(branch)
+      : nodes.length + (branch ? branch.offset + 16 : 0);
     tree.writeUIntBE(pointer, at * 3, 3);
   }
   const metadata = {
@@ -58,5 +60,11 @@ export function mmdb(type: string, records: Record<string, object>, ipVersion: 4
     node_count: nodes.length,
     record_size: 24,
   };
-  return Buffer.concat([tree, Buffer.alloc(16), data, Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1'), encode(metadata)]);
+  return Buffer.concat([
+    tree,
+    Buffer.alloc(16),
+    data,
+    Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1'),
+    encode(metadata),
+  ]);
 }
