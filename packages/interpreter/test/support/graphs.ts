@@ -40,3 +40,20 @@ export function decide(graph, request, options?) {
 }
 
 export const matches = (condition, request) => decide(blocking(condition), request).ruleId === 'r0';
+
+/** One rate limit, of five a minute unless told otherwise, that answers 429. */
+export function limited(data) {
+  return {
+    nodes: [
+      node('start', 'request'),
+      node('limit', 'rateLimit', { limit: 5, windowUnit: 'minute', ...data }),
+      node('slow', 'action', { action: 'block', statusCode: 429 }),
+      ORIGIN,
+    ],
+    edges: [
+      edge('start', 'request', 'limit'),
+      edge('limit', 'exceeded', 'slow'),
+      edge('limit', 'ok', 'origin'),
+    ],
+  };
+}
