@@ -1,5 +1,6 @@
 import { inspectGraph } from '@edgeward/graph-schema';
 import { compile, createMemoryCounters, type Decision, type Program } from '@edgeward/interpreter';
+import { analyzeGraph, untestedBranches } from '@edgeward/interpreter/analysis';
 import { runGraphTests } from '@edgeward/interpreter/testing';
 import type { Trial } from '../model/request-form.ts';
 import type { Review, ReviewRequest, Run, Simulation } from './messages.ts';
@@ -12,8 +13,9 @@ export function review({ document, trial }: ReviewRequest): Review {
   const { facts, body, challenge } = program.needs;
   const tests = runGraphTests(graph);
   return {
-    issues,
+    issues: [...issues, ...analyzeGraph(graph, { validated: true })],
     tests,
+    untested: untestedBranches(graph, tests),
     needs: { facts: [...facts.keys()], body, challenge },
     simulation: trial && simulate(program, trial),
   };
