@@ -46,7 +46,8 @@ export function run<Body>(
   }
 }
 
-function programFor<Body>({ url, request, rules, hasValidHost }: Exchange<Body>): Program {
+function programFor<Body>({ url, request, peer, rules, hasValidHost }: Exchange<Body>): Program {
+  if (peer === undefined && request.gone) throw refusalFor('aborted');
   if (!hasValidHost) throw new Refusal(400, 'bad-host', 'The request needs one valid Host header');
   if (url[0] !== '/') {
     const asksAboutServer = url === '*' && request.method === 'OPTIONS';

@@ -18,6 +18,8 @@ export interface GatewayRequest<Body> {
   headers: readonly string[];
   /** The socket's address. The gateway works out the client's from it and `trustProxy`. */
   peerAddress: string | undefined;
+  /** The client has left. If its address went with it, the request is dropped: no rule could match that. */
+  readonly gone?: boolean;
   /** `undefined` when the request has none, which is what makes it safe to retry. */
   body: Body | undefined;
   /** For `Via`. Defaults to `1.1`. */

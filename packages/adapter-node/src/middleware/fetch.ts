@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { Admission, Warning } from '@edgeward/gateway';
+import type { Admission } from '@edgeward/gateway';
 import { SetupError } from '../errors.ts';
 import {
   bodyAlreadyRead,
@@ -25,16 +25,11 @@ export interface GuardedFetch<Rest extends unknown[]> extends Controls {
   (request: Request, ...rest: Rest): Promise<Response>;
 }
 
-const NO_ADDRESS: Warning = {
-  code: 'no-peer-address',
-  message:
-    'A request came with no client address, so address rules cannot match and such clients share one ' +
-    'rate limit. Pass the peerAddress option.',
-};
-
 function admitted(request: WebRequest, admission: Admission): GuardedRequest {
-  const { target, headers } = admission;
   let { source } = request;
+  // The rules judged the URL's host, which an absolute target can set apart from the header.
+  const otherHost = (source.headers.get('host') ?? request.host) !== request.host;
+  const { target, headers = otherHost ? request.headers : undefined } = admission;
   if (headers || target !== request.url) {
     const url = `${request.scheme}://${request.host}${target}`;
     source = copyOf(source, { url, headers: headers && toHeaders(headers) });
@@ -58,7 +53,6 @@ export async function withEdgeward<Rest extends unknown[]>(
   async function guarded(given: Request, ...rest: Rest): Promise<Response> {
     const socket = (rest[0] as { incoming?: IncomingMessage } | undefined)?.incoming?.socket;
     const peer = options.peerAddress ? options.peerAddress(given, ...rest) : socket?.remoteAddress;
-    if (peer === undefined) guard.warnOnce(NO_ADDRESS);
     if (guard.wantsBody() && given.bodyUsed) return toResponse(bodyAlreadyRead(guard), given.method);
 
     const request = new WebRequest(given, peer, socket);

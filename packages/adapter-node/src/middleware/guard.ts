@@ -42,10 +42,17 @@ export interface Guard extends Controls {
   wantsBody(): boolean;
   /** Whether the rules in force may send a request to a backend. */
   proxies(): boolean;
-  warnOnce(warning: Warning): void;
   /** For a mistake in the application's set-up: it tells the operator, and refuses the request. */
   misused(code: string, message: string): Answer;
 }
+
+const NO_ADDRESS: Warning = {
+  code: 'no-peer-address',
+  message:
+    'A request came with no client address, so address rules cannot match and such clients share one ' +
+    'rate limit. Listen on a TCP port rather than a Unix socket; for a fetch handler, pass the ' +
+    'peerAddress option.',
+};
 
 export function passageOf({ clientIp, decision }: Admission): Passage {
   const { nodeId, ruleId, backend, score } = decision;
@@ -106,9 +113,9 @@ export async function createGuard(options: MiddlewareOptions): Promise<Guard> {
   return {
     reload,
     close,
-    warnOnce,
     intercept(request: HostRequest): MaybePromise<Answer | Admission> {
       program();
+      if (request.peerAddress === undefined && !request.gone) warnOnce(NO_ADDRESS);
       return gateway.intercept(request, interception);
     },
     proxies,

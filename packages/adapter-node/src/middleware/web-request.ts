@@ -1,7 +1,9 @@
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { ReadableStream as NodeWebStream } from 'node:stream/web';
 import type { NodeBody } from '../body.ts';
 import type { HostRequest } from '../engine.ts';
+import { hasLostPeer } from '../inbound/request.ts';
 
 const ABSOLUTE = /^([^:]*):\/\/([^/?#]*)([^#]*)/;
 
@@ -13,13 +15,13 @@ export class WebRequest implements HostRequest {
   readonly host: string;
   readonly headers: string[];
   readonly peerAddress: string | undefined;
-  readonly socket: unknown;
+  readonly socket: Socket | undefined;
   /** Holds the whole body: after a peek, a copy of the request that was given. */
   source: Request;
   #stream: Readable | undefined;
   #sending: { abort(): void } | undefined;
 
-  constructor(source: Request, peerAddress: string | undefined, socket: unknown) {
+  constructor(source: Request, peerAddress: string | undefined, socket: Socket | undefined) {
     // Cut up as text, because parsing it again could respell what the runtime left alone.
     const [, scheme, host = '', url] = ABSOLUTE.exec(source.url) ?? [];
     this.method = source.method;
@@ -73,7 +75,7 @@ export class WebRequest implements HostRequest {
   }
 
   get gone(): boolean {
-    return this.source.signal.aborted;
+    return this.source.signal.aborted || (this.socket !== undefined && hasLostPeer(this.socket));
   }
 
   get sending(): { abort(): void } | undefined {

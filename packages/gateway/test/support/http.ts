@@ -44,6 +44,14 @@ export async function send(url: string, path: string, ask: Ask = {}): Promise<Re
   return { status: response.statusCode as number, headers: response.headers, bytes, text: bytes.toString() };
 }
 
+/** Sends a request and resets the connection. A server in this process finds both waiting. */
+export async function sendAndReset(url: string, path: string): Promise<void> {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1');
+  await once(socket, 'connect');
+  socket.write(`GET ${path} HTTP/1.1\r\nHost: app.test\r\n\r\n`);
+  await once(socket.resetAndDestroy(), 'close');
+}
+
 export async function listen(server: Server): Promise<number> {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return (server.address() as AddressInfo).port;
