@@ -1,7 +1,7 @@
 import type { Decision, HeaderEdit } from '@edgeward/interpreter';
 import { ACTION_HEADER, actionOf } from './answers.ts';
 import { type Exchange, Refusal } from './exchange.ts';
-import { applyEdits, HOP_BY_HOP, setHeader } from './headers.ts';
+import { applyEdits, HOP_BY_HOP, joinRepeats, setHeader } from './headers.ts';
 import { report } from './logging/report.ts';
 import type { HeaderList } from './platform.ts';
 import type { Admission } from './types.ts';
@@ -25,8 +25,9 @@ export function admit<Body>(exchange: Exchange<Body>, decision: Decision): Admis
 
 function editedHeaders<Body>(exchange: Exchange<Body>, { requestHeaders }: Decision): HeaderList | undefined {
   const hostIsInTarget = exchange.url !== exchange.request.url;
-  if (!requestHeaders && !hostIsInTarget) return undefined;
-  const headers = exchange.headers.slice();
+  const judged = joinRepeats(exchange.headers, exchange.rules?.program.needs.headers);
+  if (!requestHeaders && !hostIsInTarget && judged === exchange.headers) return undefined;
+  const headers = judged.slice();
   if (hostIsInTarget) setHeader(headers, 'host', exchange.host);
   if (requestHeaders) applyEdits(headers, requestHeaders);
   return headers;

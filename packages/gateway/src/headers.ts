@@ -34,6 +34,25 @@ export function getHeader(list: readonly string[], name: string): string | undef
   return joined;
 }
 
+/**
+ * Puts each of these headers on one line. Rules read repeated lines joined, where many servers keep only
+ * the first or the last. With no repeats, it gives back the same list.
+ */
+export function joinRepeats(list: HeaderList, names: { has(name: string): boolean } | undefined): HeaderList {
+  let joined = list;
+  for (let at = 0; names && at < joined.length; at += 2) {
+    const name = joined[at] as string;
+    if (!names.has(name) || !joined.includes(name, at + 2)) continue;
+    const value = getHeader(joined, name) as string;
+    joined = joined.filter((_: string, index: number): boolean => {
+      const line = index - (index % 2);
+      return line <= at || joined[line] !== name;
+    });
+    joined[at + 1] = value;
+  }
+  return joined;
+}
+
 /** CGI-style servers read `X_User` as `X-User`, so a client could pass one off as the other. */
 export function foldUnderscores(name: string): string {
   return name.includes('_') ? name.replaceAll('_', '-') : name;

@@ -45,6 +45,13 @@ describe('a solution', () => {
     expect(edge.records()[1]).toMatchObject({ outcome: 'challenge', status: 204 });
   });
 
+  it('passes through rules with no challenge, to those behind that set it', async () => {
+    const front = inMemory([backend({})]);
+    const headers = solveChallenge((await site().ask('/')).text);
+    await front.ask('/', { headers });
+    expect(front.sentHeaders()).toMatchObject(headers);
+  });
+
   it('is refused if wrong, made easier, late, or from someone else', async () => {
     const edge = site();
     const puzzle = puzzleIn((await edge.ask('/')).text);

@@ -107,6 +107,32 @@ describe('headers', () => {
     });
   });
 
+  it('sends a repeated header as the one line that a rule read', async () => {
+    const edge = inMemory([
+      when('header:x-role', 'equals', 'admin', block()),
+      when('cookie:plan', 'equals', 'none', block()),
+      backend({}),
+    ]);
+    await edge.ask('/', {
+      headers: { 'X-Role': ['admin', 'guest'], Cookie: ['a=1', 'b=2'], 'X-Other': ['x-role', 'x-role'] },
+    });
+    expect(edge.sentHeaders()).toMatchObject({
+      'x-role': 'admin, guest',
+      cookie: 'a=1; b=2',
+      'x-other': 'x-role\nx-role',
+    });
+  });
+
+  it('never lets TRACE echo a signature, or a header that a rule added', async () => {
+    const trace = async (steps, setup) => {
+      const edge = inMemory(steps, setup);
+      return [(await edge.ask('/', { method: 'TRACE' })).status, edge.sent.length];
+    };
+    expect(await trace([backend({})], { secrets: { compute_auth_key: 'k' } })).toEqual([501, 0]);
+    expect(await trace([header('set', 'X-Api-Key', 'hush'), backend({})])).toEqual([501, 0]);
+    expect(await trace([backend({})])).toEqual([200, 1]);
+  });
+
   it('lets no rule forge a signature', async () => {
     const edge = inMemory([
       header('set', 'Edge-Auth', 'x'),
@@ -138,7 +164,8 @@ describe('headers', () => {
     await ask('OPTIONS', '2');
     await ask('GET', '0');
     expect((await ask('OPTIONS', '0')).status).toBe(204);
-    expect(edge.sent.map(({ headers }) => headersOf(headers)['max-forwards'])).toEqual(['1', '0']);
+    await ask('GET', ['1', '2']);
+    expect(edge.sent.map(({ headers }) => headersOf(headers)['max-forwards'])).toEqual(['1', '0', '1\n2']);
   });
 
   it('hands the cache policy to the adapter', async () => {

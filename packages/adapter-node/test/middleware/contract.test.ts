@@ -15,7 +15,7 @@ import {
   node,
   when,
 } from '../../../gateway/test/support/graphs.ts';
-import { open, startOrigin } from '../../../gateway/test/support/http.ts';
+import { open, sendAndReset, startOrigin } from '../../../gateway/test/support/http.ts';
 import { solveChallenge } from '../../../gateway/test/support/solve-challenge.ts';
 import { COOKIES, FRAMEWORKS, startApp } from './apps.ts';
 
@@ -53,6 +53,25 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (framework) => {
     const app = await start([when('host', 'equals', 'closed.test', block()), allow()]);
     await app.send('http://open.test/v2/a', { headers: { host: 'closed.test' } });
     expect(app.seen.map((seen) => seen.headers.host)).toEqual(['open.test']);
+  });
+
+  it('shows the handler a repeated header as it was judged', async () => {
+    const app = await start([when('header:authorization', 'equals', 'revoked', block()), allow()]);
+    await app.send('/', { headers: { authorization: ['revoked', 'more'] } });
+    expect(app.seen.map((seen) => seen.headers.authorization)).toEqual(['revoked, more']);
+  });
+
+  it('does not let a blocked address in by resetting its connection', async () => {
+    const app = await start([when('clientIp', 'equals', '127.0.0.1', block()), allow()]);
+    await sendAndReset(app.url, '/');
+    expect((await app.send('/')).status).toBe(403);
+    expect([app.seen, app.warnings]).toEqual([[], []]);
+  });
+
+  it('judges the path that a router reads when the target has a fragment', async () => {
+    const app = await start([when('path', 'equals', '/v2/a', block()), allow()]);
+    for (const path of ['/v2/a#b', '/v2/a#/../../open', '/v2/a#?b']) await app.send(path);
+    expect(app.seen).toEqual([]);
   });
 
   it('routes by the rewritten path, counting the request once', async () => {
@@ -100,6 +119,14 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (framework) => {
     const bodies = ['{"n": 9007199254740993}', 'x'.repeat(200_000), ['a', 'b'], [], ''];
     for (const body of bodies) await app.send('/', { body, headers: TEXT });
     expect(app.seen.map((seen) => seen.body)).toEqual(bodies.map((body) => [body].flat().join('')));
+  });
+
+  it('keeps the body for the application when only candidate rules read it', async () => {
+    const shadow = graphOf([when('body', 'contains', 'forbidden', block()), allow()]);
+    const app = await start([allow()], { shadow });
+    await app.send('/', { body: 'forbidden', headers: TEXT });
+    expect(app.seen).toMatchObject([{ body: 'forbidden' }]);
+    expect(app.records).toMatchObject([{ type: 'shadow', candidate: { status: 403 } }, { status: 201 }]);
   });
 
   it('believes only a trusted proxy', async () => {

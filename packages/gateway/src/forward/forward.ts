@@ -10,6 +10,9 @@ import { packageCacheFor, sendThroughPackageCache } from './packages.ts';
 import { signAndSend } from './send.ts';
 import { signerFor } from './signing.ts';
 
+/** A server answers these with the request that it got. */
+const ECHOED = /^TRAC[EK]$/i;
+
 /** Sends a `forward` or an `allow` on its way. It may throw as well as reject. */
 export function sendToBackend<Body>(
   exchange: Exchange<Body>,
@@ -37,6 +40,10 @@ function sendWith<Body>(
   decision: Decision,
   signer: EdgeSigner | undefined,
 ): Promise<BackendResponse<Body>> {
+  // The echo would hand the client our signature, or a key that a rule added (RFC 9110, 9.3.8).
+  if ((signer || decision.requestHeaders) && ECHOED.test(exchange.request.method)) {
+    throw new Refusal(501, 'trace', 'Not implemented');
+  }
   const outgoing = buildOutgoing(exchange, decision);
   if (decision.packageCache) {
     // The origin authorises every download, so no HTTP cache may answer for it.

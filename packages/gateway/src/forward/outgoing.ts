@@ -1,9 +1,16 @@
 import { EDGE_AUTH_HEADERS } from '@edgeward/edge-auth';
 import type { Backend } from '@edgeward/graph-schema';
 import type { Decision } from '@edgeward/interpreter';
-import { SOLUTION_HEADER } from '../challenge/script.ts';
 import { type Exchange, Refusal } from '../exchange.ts';
-import { applyEdits, foldUnderscores, getHeader, HOP_BY_HOP, nominatedBy, removeHeader } from '../headers.ts';
+import {
+  applyEdits,
+  foldUnderscores,
+  getHeader,
+  HOP_BY_HOP,
+  joinRepeats,
+  nominatedBy,
+  removeHeader,
+} from '../headers.ts';
 import type { BackendRequest, HeaderList } from '../platform.ts';
 
 const PSEUDONYM = 'edgeward';
@@ -11,7 +18,7 @@ const PSEUDONYM = 'edgeward';
 const MAX_HOPS = 8;
 
 /** Only the edge may say these. */
-const RESERVED: readonly string[] = [...EDGE_AUTH_HEADERS, 'pkg-art-digest', SOLUTION_HEADER];
+const RESERVED: readonly string[] = [...EDGE_AUTH_HEADERS, 'pkg-art-digest'];
 const NEVER_COPIED: ReadonlySet<string> = new Set([...HOP_BY_HOP, ...RESERVED, 'host', 'via']);
 const REBUILT: ReadonlySet<string> = new Set([
   'forwarded',
@@ -70,8 +77,9 @@ function claimsOrigin(name: string): boolean {
 }
 
 function copyEndToEnd<Body>(exchange: Exchange<Body>): HeaderList {
-  const { headers: received, peerIsTrusted } = exchange;
+  const { peerIsTrusted } = exchange;
   const judged = exchange.rules?.program.needs.headers;
+  const received = joinRepeats(exchange.headers, judged);
   const nominated = nominatedBy(exchange.get('connection'));
   const headers: HeaderList = [];
   for (let at = 0; at < received.length; at += 2) {
@@ -83,15 +91,14 @@ function copyEndToEnd<Body>(exchange: Exchange<Body>): HeaderList {
     if (folded !== name && judged?.has(folded) && !judged.has(name)) continue;
     if (nominated?.has(name) && !judged?.has(name) && name !== 'content-length' && !claimsOrigin(name))
       continue;
-    headers.push(name, name === 'max-forwards' ? oneHopFewer(exchange) : (received[at + 1] as string));
+    const value = received[at + 1] as string;
+    headers.push(name, name === 'max-forwards' ? oneHopFewer(exchange.request.method, value) : value);
   }
   return headers;
 }
 
 /** RFC 9110, 7.6.2. */
-function oneHopFewer<Body>(exchange: Exchange<Body>): string {
-  const value = exchange.get('max-forwards') as string;
-  const { method } = exchange.request;
+function oneHopFewer(method: string, value: string): string {
   if ((method !== 'OPTIONS' && method !== 'TRACE') || !/^\d{1,9}$/.test(value)) return value;
   if (Number(value) > 0) return `${Number(value) - 1}`;
   throw new Refusal(method === 'OPTIONS' ? 204 : 501, 'max-forwards', 'Not implemented');
