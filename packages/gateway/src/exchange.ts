@@ -8,13 +8,15 @@ import type { Rules, Warning } from './types.ts';
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?#]*)/i;
 const VALID_HOST = /^(?:[\w.~-]*|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
 
-const UNTRUSTED_PROXY: Warning = {
-  code: 'untrusted-proxy',
-  message:
-    'A request carried X-Forwarded-For from a peer that is not a trusted proxy, so the header was ' +
-    'ignored. If a proxy stands in front, name it with --trust-proxy (the trustProxy option); ' +
-    'otherwise all its clients count as one address.',
-};
+function untrustedProxy(peer: string = 'a peer with no address'): Warning {
+  return {
+    code: 'untrusted-proxy',
+    message:
+      `A request carried X-Forwarded-For from ${peer}, which is not a trusted proxy, so the header was ` +
+      'ignored. If that is a proxy of yours, name it with --trust-proxy (the trustProxy option); ' +
+      'otherwise all its clients count as one address.',
+  };
+}
 
 /** One request on its way through the gateway, and what has been learnt of it so far. */
 export class Exchange<Body> implements HeaderLookup {
@@ -66,7 +68,7 @@ export class Exchange<Body> implements HeaderLookup {
     if (context.isTrusted && this.peerIsTrusted) {
       if (forwardedFor) this.clientIp = clientBehindProxies(forwardedFor, context.isTrusted);
       this.scheme = schemeBehindProxies(getHeader(this.headers, 'x-forwarded-proto') ?? '') ?? this.scheme;
-    } else if (forwardedFor && !context.isTrusted) context.warn(UNTRUSTED_PROXY);
+    } else if (forwardedFor) context.warn(untrustedProxy(this.peer));
   }
 
   /** Two `Host` lines join into an invalid value, so rules and backends never read different ones. */

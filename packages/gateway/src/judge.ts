@@ -35,7 +35,8 @@ async function judgeWhenReady<Body>(
         LIMITS.inspectedBodyBytes + 1,
       );
     } catch {
-      throw new Refusal(400, 'unreadable-body', 'The request body could not be read');
+      // If only the candidate wanted it, the request is just left out of the comparison.
+      if (program.needs.body) throw new Refusal(400, 'unreadable-body', 'The request body could not be read');
     }
   }
   return evaluate(exchange, program);

@@ -1,10 +1,7 @@
-import { decodeText, type Graph, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
+import { decodeText, type Graph, isPacked, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
 import { rulesHash } from '@edgeward/graph-schema/store';
 import { type CompileOptions, compile } from '@edgeward/interpreter';
 import type { Rules, RulesSource } from './types.ts';
-
-/** Base64 of gzip's first bytes, or the uncompressed form. */
-const PACKED = /^(?:H4sI|raw:)/;
 
 /** Validates and compiles rules without putting them in force. Bad rules throw a `GraphError`. */
 export function prepareRules(source: RulesSource, options?: CompileOptions): Rules {
@@ -15,11 +12,11 @@ export function prepareRules(source: RulesSource, options?: CompileOptions): Rul
   if (typeof source === 'string' || ArrayBuffer.isView(source)) {
     graph = readGraph(source);
     const text = (typeof source === 'string' ? source : decodeText(source)).trim();
-    if (PACKED.test(text)) packed = text;
+    if (isPacked(text)) packed = text;
   } else graph = options?.validated ? source : parseGraph(source);
   return {
     program: compile(graph, { ...options, validated: true }),
-    hash: (): Promise<string> => rulesHash(packed ?? packGraph(graph)),
+    hash: (): Promise<string> => rulesHash(packed ?? packGraph(graph, { validated: true })),
     nodeCount: graph.nodes.length,
     edgeCount: graph.edges.length,
   };

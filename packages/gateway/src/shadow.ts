@@ -2,7 +2,7 @@ import type { Decision, Program } from '@edgeward/interpreter';
 import { REPEAT_WARNING_MS } from './context.ts';
 import type { Exchange } from './exchange.ts';
 import { inputFor } from './judge.ts';
-import { describeRequest, type ShadowRecord } from './logging/records.ts';
+import { describeRequest, lineOf, type ShadowRecord } from './logging/records.ts';
 import { redactUrl } from './logging/redact.ts';
 import type { Verdict } from './types.ts';
 import { messageOf } from './warnings.ts';
@@ -23,7 +23,7 @@ export function compareWithCandidate<Body>(exchange: Exchange<Body>, live: Decis
     const verdicts = { live: verdictOf(live), candidate: verdictOf(candidate) };
     if (sink) {
       const record: ShadowRecord = { ...describeRequest('shadow', exchange, false), ...verdicts };
-      sink(JSON.stringify(record));
+      sink(lineOf(record));
     }
     options.observer?.shadow?.({ differs, ...verdicts });
   } catch (error) {

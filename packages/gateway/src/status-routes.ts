@@ -1,7 +1,7 @@
 import manifest from '../package.json' with { type: 'json' };
 import { textAnswer } from './answers.ts';
 import type { Exchange } from './exchange.ts';
-import type { GatewayResponse } from './platform.ts';
+import type { GatewayResponse, MaybePromise } from './platform.ts';
 
 const STATUS_ROUTE = /^\/_(?:version|health)(?:\?|$)/;
 
@@ -11,7 +11,12 @@ export function isStatusRoute<Body>({ url, request }: Exchange<Body>): boolean {
 
 export async function statusAnswer<Body>(exchange: Exchange<Body>): Promise<GatewayResponse<Body>> {
   const { rules, url } = exchange;
-  if (typeof rules?.hash === 'function') rules.hash = await rules.hash();
+  if (typeof rules?.hash === 'function') {
+    // Packing large rules is slow, so probes that arrive together share the work.
+    const pending = rules.hash();
+    rules.hash = (): MaybePromise<string> => pending;
+    rules.hash = await pending;
+  }
   const report = {
     engine: 'edgeward',
     version: manifest.version,

@@ -18,11 +18,13 @@ describe('behind a proxy', () => {
     expect([statuses, edge.warnings]).toEqual([[200, 200, 429], []]);
   });
 
-  it('otherwise ignores the header, with one warning', async () => {
-    const edge = inMemory(limited);
+  it.each([[[]], [['10.9.0.0/16']]])('trusting %j, ignores the header and warns once', async (trustProxy) => {
+    const edge = inMemory(limited, { trustProxy });
     await edge.ask('/', viaProxy('192.0.2.1'));
     expect((await edge.ask('/', viaProxy('192.0.2.2'))).status).toBe(429);
-    expect(edge.warnings).toMatchObject([{ code: 'untrusted-proxy' }]);
+    expect(edge.warnings).toMatchObject([
+      { code: 'untrusted-proxy', message: expect.stringContaining('from 10.0.0.1,') },
+    ]);
   });
 
   it.each([
@@ -64,6 +66,13 @@ describe('behind a proxy', () => {
       403,
     );
   });
+});
+
+it('drops a request whose client left before its address could be read', async () => {
+  const edge = inMemory([when('clientIp', 'equals', '192.0.2.1', block()), backend({})]);
+  await edge.ask('/', { peerAddress: undefined, gone: true });
+  expect([edge.sent, edge.records()]).toMatchObject([[], [{ status: 499, error: 'aborted' }]]);
+  expect((await edge.ask('/', { peerAddress: undefined })).status).toBe(200);
 });
 
 describe('counters', () => {

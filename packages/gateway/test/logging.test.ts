@@ -34,6 +34,14 @@ describe('the request log', () => {
     ]);
   });
 
+  it('escapes what a terminal or a line splitter would act on', async () => {
+    const edge = inMemory([block()]);
+    const agent = 'a\x1b\x7f\x85\x9b\u2028b';
+    await edge.ask('/', { headers: { 'User-Agent': agent } });
+    expect(edge.lines[0]).toMatch(/^[ -~]+$/);
+    expect(edge.records()[0].headers['user-agent']).toBe(agent);
+  });
+
   it.each([
     ['/?access_token=S&page=2', '/?access_token=REDACTED&page=2'],
     ['/?apiKey=S&X-Amz-Signature=S&code=S', '/?apiKey=REDACTED&X-Amz-Signature=REDACTED&code=REDACTED'],

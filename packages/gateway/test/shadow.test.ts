@@ -65,6 +65,14 @@ it("waits for a body on the candidate's behalf only when its length is known", a
   expect([edge.sent.length, edge.differences()]).toEqual([2, [true]]);
 });
 
+it('answers as usual when a body that only the candidate wants cannot be read', async () => {
+  const edge = shadowed([backend({})], [when('body', 'contains', 'x', block()), backend({})], {
+    platform: { peekBody: () => Promise.reject(new Error('already read')) },
+  });
+  const { status } = await edge.ask('/', { body: 'x', headers: { 'Content-Length': '1' } });
+  expect([status, edge.differences()]).toEqual([200, []]);
+});
+
 it('is unaffected by a candidate that fails, and can be cleared', async () => {
   const get = vi.fn(() => {
     throw new Error('no database');

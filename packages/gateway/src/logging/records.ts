@@ -43,6 +43,17 @@ export interface ShadowRecord extends LoggedRequest<'shadow'> {
   candidate: Verdict;
 }
 
+/** JSON leaves these as they are, yet terminals obey some and line splitters break at others. */
+const CONTROL = /[\x7f-\x9f\u2028\u2029]/g;
+
+export function lineOf(record: LogRecord | ShadowRecord): string {
+  return JSON.stringify(record).replace(CONTROL, escapeCharacter);
+}
+
+function escapeCharacter(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
 export function describeRequest<Type, Body>(
   type: Type,
   exchange: Exchange<Body>,

@@ -3,7 +3,7 @@ import { REPEAT_WARNING_MS } from '../context.ts';
 import type { Exchange } from '../exchange.ts';
 import type { RequestEvent } from '../types.ts';
 import { messageOf } from '../warnings.ts';
-import { describeRequest, type LogRecord } from './records.ts';
+import { describeRequest, type LogRecord, lineOf } from './records.ts';
 
 /** Tells the log, the graph's logging nodes and the observer how a request ended. */
 export function report<Body>(exchange: Exchange<Body>, status: number): void {
@@ -21,7 +21,7 @@ export function report<Body>(exchange: Exchange<Body>, status: number): void {
     durationMs: Math.max(0, context.now() - exchange.startedAt),
     error: exchange.error,
   };
-  if (log) guarded(exchange, (): void => log(JSON.stringify(recordOf('request', exchange, event, false))));
+  if (log) guarded(exchange, (): void => log(lineOf(recordOf('request', exchange, event, false))));
   if (decision?.logs) {
     for (const effect of decision.logs) guarded(exchange, (): void => writeEffect(exchange, event, effect));
   }
@@ -38,7 +38,7 @@ function writeEffect<Body>(exchange: Exchange<Body>, event: RequestEvent, effect
   record.loggedBy = effect.nodeId;
   record.endpoint = effect.endpoint;
   record.message = effect.message;
-  sink(JSON.stringify(record));
+  sink(lineOf(record));
 }
 
 function recordOf<Body>(
