@@ -1,4 +1,5 @@
-import { packGraph } from '@edgeward/graph-schema';
+import { readFileSync } from 'node:fs';
+import { packGraph, readGraph } from '@edgeward/graph-schema';
 import { compile } from '@edgeward/interpreter';
 import { createRulesTester, expectDecision, runGraphTests } from '@edgeward/interpreter/testing';
 import { expect, test } from 'vitest';
@@ -47,4 +48,10 @@ test("each of a graph's tests has fresh counters", () => {
     [true, []],
     [false, ['expected status 429, got none']],
   ]);
+});
+
+test('the frozen graph file still means what it did', () => {
+  const file = new URL('../../graph-schema/test/fixtures/graph/version-1.json', import.meta.url);
+  const results = runGraphTests(readGraph(readFileSync(file)));
+  expect(results.map(({ failures }) => failures)).toEqual([[], [], [], [], [], []]);
 });
