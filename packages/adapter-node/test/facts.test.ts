@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { tempFolder } from '../../../test/support/command.ts';
-import { block, header, limit, startEdge, when } from './support/edge.ts';
+import { sendAndReset } from '../../gateway/test/support/http.ts';
+import { block, eventually, header, httpOrigin, limit, startEdge, when } from './support/edge.ts';
 import { mmdb } from './support/mmdb.ts';
 
 const trustProxy = ['127.0.0.1'];
@@ -34,6 +35,15 @@ describe('client addresses', () => {
     const untrusting = await startEdge(oneEach);
     expect(await statuses(untrusting, ...clients)).toEqual([404, 429, 429]);
     expect(untrusting.warnings.map(({ code }) => code)).toEqual(['untrusted-proxy']);
+  });
+
+  it('does not forward for a blocked address that resets its connection', async () => {
+    const origin = await httpOrigin();
+    const edge = await startEdge([when('clientIp', 'equals', '127.0.0.1', block()), origin.node()]);
+    await sendAndReset(edge.url, '/');
+    expect((await edge.send('/')).status).toBe(403);
+    await eventually(() => expect(edge.log.at(-1)).toMatchObject({ status: 403 }));
+    expect([edge.log.filter(({ outcome }) => outcome === 'forward'), origin.accepted]).toEqual([[], []]);
   });
 
   it('counts mapped IPv4 as IPv4, and only real IPv6 by its /64', async () => {

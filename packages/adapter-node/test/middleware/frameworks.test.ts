@@ -1,13 +1,24 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, get } from 'node:http';
 import { connect } from 'node:http2';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import express from 'express';
 import Fastify from 'fastify';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { allow, backend, block, header, limit, node, when } from '../../../gateway/test/support/graphs.ts';
-import { startOrigin } from '../../../gateway/test/support/http.ts';
+import { tempFolder } from '../../../../test/support/command.ts';
+import {
+  allow,
+  backend,
+  block,
+  graphOf,
+  header,
+  limit,
+  node,
+  when,
+} from '../../../gateway/test/support/graphs.ts';
+import { close, startOrigin } from '../../../gateway/test/support/http.ts';
 import { edgeward as plugin } from '../../src/middleware/fastify.ts';
 import { withEdgeward } from '../../src/middleware/fetch.ts';
 import { edgeward } from '../../src/middleware/index.ts';
@@ -54,6 +65,28 @@ describe('Express', () => {
     const app = await startExpress(readsBody, parserFirst);
     expect([(await app.send('/', ask)).status, app.warnings]).toEqual([500, ['body-already-read']]);
     expect((await (await startExpress([allow()], parserFirst)).send('/', ask)).status).toBe(200);
+  });
+
+  it('leaves a request out of the shadow comparison when a parser took its body', async () => {
+    const { options, records } = observed([allow()], {
+      shadow: graphOf([when('body', 'notContains', 'x', block())]),
+    });
+    const guard = await edgeward(options);
+    const app = express().use(express.text(), guard, (request, response) => response.send(request.body));
+    const { send } = await running(createServer(app), guard);
+    const reply = await send('/', { body: 'forbidden', headers: { 'content-type': 'text/plain' } });
+    expect([reply.text, records.map(({ type }) => type)]).toEqual(['forbidden', ['request']]);
+  });
+
+  it('warns that a Unix socket gives no client address', async () => {
+    const { options, warnings } = observed([allow()]);
+    const guard = await edgeward(options);
+    const socketPath = join(tempFolder(), 'app.sock');
+    const server = createServer(express().use(guard)).listen(socketPath);
+    onTestFinished(() => close(server).then(guard.close));
+    await once(server, 'listening');
+    const [response] = await once(get({ socketPath, agent: false }), 'response');
+    expect([response.statusCode, warnings]).toEqual([404, ['no-peer-address']]);
   });
 
   it('counts a request that meets it twice once', async () => {
