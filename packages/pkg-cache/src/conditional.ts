@@ -44,13 +44,17 @@ export function selectBytes(
   const etag = entityTag(digest);
   const headers: HeaderChanges = { etag, 'accept-ranges': 'bytes', 'content-length': '0' };
   const ifMatch = header('if-match');
-  if (ifMatch && !listsTag(ifMatch, [etag])) return { status: 412, headers, hasBody: false };
+  const since = ifMatch ? undefined : header('if-unmodified-since');
+  const newerBy = since ? Date.parse(lastModified ?? '') - Date.parse(since) : 0;
+  if (newerBy > 0 || (ifMatch && !listsTag(ifMatch, [etag]))) return { status: 412, headers, hasBody: false };
   if (listsTag(header('if-none-match') ?? '', [etag, `W/${etag}`])) {
     return { status: 304, headers: { ...headers, 'content-length': undefined }, hasBody: false };
   }
 
   const ifRange = header('if-range')?.trim();
-  const mayResume = method === 'GET' && (!ifRange || ifRange === etag || ifRange === lastModified);
+  // With no dates to compare, the part that the client holds may be of another version.
+  const sameVersion = ifRange ? ifRange === etag || ifRange === lastModified : !Number.isNaN(newerBy);
+  const mayResume = method === 'GET' && sameVersion;
   const range = mayResume ? parseRange(header('range') ?? '', size) : undefined;
   if (range === 'unsatisfiable') {
     return { status: 416, headers: { ...headers, 'content-range': `bytes */${size}` }, hasBody: false };

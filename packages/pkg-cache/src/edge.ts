@@ -26,9 +26,16 @@ export interface PackageCache<Body> {
 }
 
 const NO_DIGEST: HeaderChanges = { [DIGEST_HEADER]: undefined };
+/** Only a whole package can be checked against its digest. */
+const WHOLE_AND_UNENCODED: HeaderChanges = {
+  ...NO_DIGEST,
+  'accept-encoding': 'identity',
+  range: undefined,
+  'if-range': undefined,
+};
 
-/** On a HIT these describe the origin's empty body, not the package. */
-const EMPTY_BODY_HEADERS: HeaderChanges = {
+/** These describe the body that the origin sent, so they go when the client gets another. */
+const ORIGIN_BODY_HEADERS: HeaderChanges = {
   'content-encoding': undefined,
   'content-range': undefined,
   'transfer-encoding': undefined,
@@ -49,7 +56,8 @@ function isHit({ status, header }: OriginAnswer<unknown>): boolean {
 /** A named package under a `Content-Encoding` was either compressed again or only labelled so. */
 function hasDoubtfulLabel({ status, header }: OriginAnswer<unknown>): boolean {
   const encoding = header('content-encoding')?.trim().toLowerCase();
-  return status === 200 && !!encoding && encoding !== 'identity' && namedDigest(header) !== undefined;
+  if (!encoding || encoding === 'identity') return false;
+  return (status === 200 || status === 206) && namedDigest(header) !== undefined;
 }
 
 function declaredSize(header: HeaderReader): number | undefined {
@@ -81,7 +89,7 @@ export function createPackageCache<Body>(
   ): Promise<PackageResult<Body, Answer> | undefined> {
     const confirmed = !answer.header(DIGEST_HEADER) || namedDigest(answer.header) === entry.digest;
     const selection = selectBytes(method, header, entry, answer.header('last-modified'));
-    const headers = { ...EMPTY_BODY_HEADERS, ...selection.headers, [SERVED_HEADER]: '1' };
+    const headers = { ...ORIGIN_BODY_HEADERS, ...selection.headers, [SERVED_HEADER]: '1' };
     const result = { outcome: 'hit', answer, status: selection.status, headers, body: null } as const;
     if (!confirmed || !selection.hasBody) {
       entry.release?.();
@@ -91,13 +99,30 @@ export function createPackageCache<Body>(
     return bytes && { ...result, body: bodies.from(bytes) };
   }
 
+  /** The client's range out of the origin's whole package, if its length is known and the range holds. */
+  function cutPart(
+    { method, header }: Pick<PackageExchange<Body, OriginAnswer<Body>>, 'method' | 'header'>,
+    answer: OriginAnswer<Body>,
+    body: Body,
+    digest: string,
+    report: Report,
+  ): { status: number; headers: HeaderChanges; body: Body } | undefined {
+    const size = declaredSize(answer.header);
+    if (size === undefined) return undefined;
+    const info = { digest, size };
+    const { status, headers, range } = selectBytes(method, header, info, answer.header('last-modified'));
+    if (range === undefined) return undefined;
+    const reader = checkDownload(readerOf(bodies.read(body)), info, report, range);
+    return { status, headers: { ...ORIGIN_BODY_HEADERS, ...headers }, body: bodies.from(iterableOf(reader)) };
+  }
+
   function refuseHit<Answer extends OriginAnswer<Body>>(
     method: string,
     answer: Answer,
   ): PackageResult<Body, Answer> {
     const text = new TextEncoder().encode(`${UNEXPECTED_HIT}\n`);
     const headers = {
-      ...EMPTY_BODY_HEADERS,
+      ...ORIGIN_BODY_HEADERS,
       ...NO_DIGEST,
       [HIT_HEADER]: undefined,
       'content-disposition': undefined,
@@ -148,9 +173,11 @@ export function createPackageCache<Body>(
       answer = await exchange.send(NO_DIGEST);
     } else entry?.release?.();
 
-    if (method === 'GET' && !isHit(answer) && hasDoubtfulLabel(answer)) {
+    const askAgain = method === 'GET' && !isHit(answer) && hasDoubtfulLabel(answer);
+    const owesPart = askAgain && answer.status === 206;
+    if (askAgain) {
       discard(answer);
-      answer = await exchange.send({ ...NO_DIGEST, 'accept-encoding': 'identity' });
+      answer = await exchange.send(WHOLE_AND_UNENCODED);
     }
     if (isHit(answer)) {
       discard(answer);
@@ -162,6 +189,8 @@ export function createPackageCache<Body>(
     const passed: PackageResult<Body, Answer> = { outcome: 'miss', answer, status, headers: {}, body };
     const digest = method === 'GET' && status === 200 ? namedDigest(answer.header) : undefined;
     if (digest === undefined || body === null) return passed;
+    const part = owesPart ? cutPart(exchange, answer, body, digest, report) : undefined;
+    if (part) return { ...passed, ...part };
 
     // A label that stays after asking for no encoding is false. The digest then proves the bytes, and
     // the length goes too, because a `fetch` may already have decoded them.
@@ -169,7 +198,7 @@ export function createPackageCache<Body>(
     if (mislabelled) passed.headers = { 'content-encoding': undefined, 'content-length': undefined };
     const download = (): ChunkReader => {
       const reader = readerOf(bodies.read(body));
-      return mislabelled ? checkDownload(reader, digest, report) : reader;
+      return mislabelled ? checkDownload(reader, { digest }, report) : reader;
     };
     const expected = { digest, size: mislabelled ? undefined : declaredSize(answer.header) };
     const filling = filler?.({ key, expected, repair, report, waitUntil: exchange.waitUntil }, download);

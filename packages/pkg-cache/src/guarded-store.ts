@@ -46,7 +46,10 @@ export function guardStore(store: PackageStore, timeoutMs: number): GuardedStore
     ): Promise<PackageBytes | undefined> {
       try {
         const allowed = timeoutMs + entry.size / BYTES_PER_MS;
-        return await withDeadline(entry.open(range), allowed, (late) => late && discardBytes(late));
+        const bytes = await withDeadline(entry.open(range), allowed, (late) => late && discardBytes(late));
+        const length = range ? range.end - range.start + 1 : entry.size;
+        if (!(bytes instanceof Uint8Array) || bytes.length === length) return bytes;
+        throw new PackageCacheError('damaged', `The store gave ${bytes.length} bytes, not ${length}.`);
       } catch (cause) {
         report(asStoreError(cause));
         return undefined;

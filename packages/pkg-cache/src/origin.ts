@@ -3,7 +3,7 @@ import { type HeaderChanges, type HeaderReader, selectBytes } from './conditiona
 import { DIGEST_HEADER, HIT_HEADER, parseDigest } from './digest.ts';
 import { PackageCacheError, requireWholeNumber } from './errors.ts';
 import type { PackageBytes } from './store.ts';
-import { requireBytes } from './verify.ts';
+import { readAsText, requireBytes } from './verify.ts';
 
 /** A package as the origin has it on record. */
 export interface OriginPackage {
@@ -46,9 +46,11 @@ async function startStream(bytes: PackageBytes, size: number | undefined): Promi
   async function take(): Promise<Uint8Array | undefined> {
     const chunk = await reader.read();
     received += chunk?.length ?? 0;
-    if (size === undefined || (chunk === undefined ? received === size : received <= size)) return chunk;
+    const isText = chunk !== undefined && !(chunk instanceof Uint8Array);
+    const fits = size === undefined || (chunk === undefined ? received === size : received <= size);
+    if (fits && !isText) return chunk;
     reader.cancel();
-    throw wrongSize(size);
+    throw isText ? readAsText() : wrongSize(size);
   }
   let ahead = await take();
   return iterableOf({

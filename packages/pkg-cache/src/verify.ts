@@ -14,6 +14,10 @@ export function requireBytes(bytes: PackageBytes): PackageBytes {
   );
 }
 
+export function readAsText(): PackageCacheError {
+  return new PackageCacheError('invalid-argument', 'A package must be read as bytes, not as text.');
+}
+
 export function requireMatch(found: PackageInfo, expected: ExpectedPackage): void {
   if (found.digest === expected.digest && found.size === (expected.size ?? found.size)) return;
   const size = expected.size === undefined ? '' : ` (${expected.size} bytes)`;
@@ -34,9 +38,7 @@ export async function consume(
   try {
     if ((limits.size ?? 0) > limits.maxBytes) throw tooLarge(limits.size, limits.maxBytes);
     for (let chunk = await reader.read(); chunk !== undefined; chunk = await reader.read()) {
-      if (!(chunk instanceof Uint8Array)) {
-        throw new PackageCacheError('invalid-argument', 'A package must be read as bytes, not as text.');
-      }
+      if (!(chunk instanceof Uint8Array)) throw readAsText();
       size += chunk.length;
       if (size > limits.maxBytes) throw tooLarge(undefined, limits.maxBytes);
       await take(chunk);

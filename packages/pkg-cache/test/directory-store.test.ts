@@ -50,6 +50,15 @@ const DAMAGE = {
   'a flipped bit in its size': (file) => flipBit(file, 86),
 };
 
+async function readUntilDamaged(stream) {
+  const chunks = [];
+  const reading = (async () => {
+    for await (const chunk of stream) chunks.push(chunk);
+  })();
+  await expect(reading).rejects.toMatchObject({ code: 'damaged' });
+  return Buffer.concat(chunks);
+}
+
 describe('damage', () => {
   it.each(Object.keys(DAMAGE))('sends an entry with %s to the origin, which repairs it', async (kind) => {
     const { store, file } = await filled();
@@ -76,12 +85,16 @@ describe('damage', () => {
     const { store, file } = await filled();
     const stream = await (await store.get(KEY)).open();
     BODY_DAMAGE[kind](file);
-    let received = 0;
-    const reading = (async () => {
-      for await (const chunk of stream) received += chunk.length;
-    })();
-    await expect(reading).rejects.toMatchObject({ code: 'damaged' });
-    expect(received).toBeLessThan(item.size);
+    expect((await readUntilDamaged(stream)).length).toBeLessThan(item.size);
+  });
+
+  it('sends no changed byte before the cut, because a client resumes after what it has', async () => {
+    const { store, file } = await filled();
+    const stream = await (await store.get(KEY)).open();
+    const first = (await stream[Symbol.asyncIterator]().next()).value;
+    flipBit(file, 2_000_000);
+    const received = Buffer.concat([first, await readUntilDamaged(stream)]);
+    expect(sha256(received)).toBe(sha256(item.bytes.subarray(0, received.length)));
   });
 
   it('hashes a file once for any number of downloads, and again after ten minutes', async () => {
@@ -122,6 +135,16 @@ describe('changes under a download', () => {
     const stream = await (await store.get(KEY)).open();
     await change(store);
     expect(sha256(await collect(stream))).toBe(item.digest);
+  });
+
+  it('hashes a replaced version once more, however its download interleaves with the new one', async () => {
+    const { store } = await filled();
+    const stream = await (await store.get(KEY)).open();
+    await store.put(KEY, newer.bytes, newer);
+    const hashes = vi.spyOn(hashing, 'createHasher');
+    onTestFinished(() => void vi.restoreAllMocks());
+    for await (const _chunk of stream) expect(await storedDigest(store, KEY)).toBe(newer.digest);
+    expect(hashes.mock.calls.length).toBeLessThanOrEqual(3);
   });
 
   it('downloads from the origin while the directory is unusable, and fills once it is back', async () => {

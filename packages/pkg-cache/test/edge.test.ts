@@ -150,6 +150,25 @@ describe.each(Object.keys(HOSTS))('through %s', (host) => {
     });
   });
 
+  it('resumes under If-Unmodified-Since only if the origin shows that the package is no newer', async () => {
+    const rig = await warmRig();
+    const [earlier, later] = ['Wed, 01 Jan 2020 00:00:00 GMT', 'Thu, 02 Jan 2020 00:00:00 GMT'];
+    const cases = [
+      [earlier, { 'if-unmodified-since': earlier }, 206],
+      [earlier, { 'if-unmodified-since': later }, 206],
+      [later, { 'if-unmodified-since': earlier }, 412],
+      [later, { 'if-unmodified-since': earlier, 'if-match': `"${rig.item.digest}"` }, 206],
+      [undefined, { 'if-unmodified-since': earlier }, 200],
+      [earlier, { 'if-unmodified-since': 'never' }, 200],
+    ];
+    for (const [modified, conditions, status] of cases) {
+      rig.answer = (_request, response) =>
+        response.writeHead(200, { 'pkg-cache': 'HIT', ...(modified && { 'last-modified': modified }) }).end();
+      const got = await rig.download({ range: 'bytes=1-2', ...conditions });
+      expect(got, JSON.stringify([modified, conditions])).toMatchObject({ status, hit: true });
+    }
+  });
+
   it('serves an empty package', async () => {
     const rig = await warmRig({ item: sample(0) });
     expect(await rig.download()).toMatchObject({ status: 200, hit: true, size: 0 });
@@ -190,6 +209,7 @@ describe.each(Object.keys(HOSTS))('through %s', (host) => {
     ['gives nonsense', async () => ({ digest: 'x\r\ny', size: 1 }), ['damaged'], 1],
     ['loses the entry after the HIT', opening(async () => undefined), [], 2],
     ['fails after the HIT', opening(down), ['store-unavailable'], 2],
+    ['gives too few bytes after the HIT', opening(async () => item.bytes.subarray(1)), ['damaged'], 2],
     ['hangs after the HIT', opening(never), ['store-timeout'], 2],
   ])('downloads from the origin when the store %s', async (_case, get, errors, requests) => {
     const rig = await startRig(host, { item, store: { ...createMemoryStore(), get }, timeoutMs: 20 });

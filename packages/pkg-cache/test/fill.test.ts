@@ -157,6 +157,37 @@ describe.each(Object.keys(HOSTS))('filling through %s', (host) => {
       expect(warm.headers).not.toHaveProperty('content-encoding');
     });
 
+    it.each([
+      ['bytes=0-', 0, item.size],
+      ['bytes=70000-', 70_000, item.size],
+      ['bytes=5-9', 5, 10],
+    ])('gives the right part or an error for a cold %s, if the label is false', async (range, start, end) => {
+      const rig = await fillingRig({ item });
+      const answer = rig.answer;
+      rig.answer = (request, response) => answer(request, response.setHeader('content-encoding', 'gzip'));
+      if (host === 'the fetch wrapper') return expect(rig.download({ range })).rejects.toThrow();
+      expect(await rig.download({ range })).toMatchObject({
+        status: 206,
+        digest: sha256(bytes.subarray(start, end)),
+        headers: { 'content-range': `bytes ${start}-${end - 1}/${item.size}` },
+      });
+      rig.item = { ...item, bytes: Buffer.concat([bytes.subarray(0, -1), Buffer.of(1)]) };
+      await expect(rig.download({ range })).rejects.toThrow();
+    });
+
+    it('gives a part of the package itself if a front server really compresses ranges', async () => {
+      const rig = await fillingRig({ item });
+      const answer = rig.answer;
+      rig.answer = (request, response) => {
+        if (!request.headers.range) return answer(request, response);
+        const headers = { 'content-encoding': 'gzip', 'content-range': 'bytes 5-9/200200' };
+        response.writeHead(206, { ...headers, 'pkg-art-digest': item.digest });
+        response.end(gzipSync(bytes).subarray(5, 10));
+      };
+      const expected = { status: 206, digest: sha256(bytes.subarray(5, 10)) };
+      expect(await rig.download({ range: 'bytes=5-9' })).toMatchObject(expected);
+    });
+
     it('serves and stores the package itself if a front server really compresses it', async () => {
       const rig = await fillingRig({ item });
       rig.answer = ({ headers }, response) => {

@@ -125,6 +125,7 @@ describe.each(Object.keys(FRAMEWORKS))('an origin on %s', (framework) => {
     ['a wrong size', { size: 5, body: () => item.bytes }],
     ['a stream longer than its size', { size: 5, body: () => chunked(item.bytes) }],
     ['text for a body', { body: () => 'text' }],
+    ['a stream of text', { body: () => Readable.from([item.bytes]).setEncoding('utf8') }],
     ['a missing file', { size: 5, body: () => createReadStream(join(temporaryDirectory(), 'gone')) }],
   ])('leaves %s to the error handler', async (_case, source) => {
     const answer = await (await start(source))();

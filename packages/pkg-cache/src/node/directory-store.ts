@@ -89,10 +89,15 @@ export function createDirectoryStore(path: string, options: DirectoryStoreOption
     throw error;
   }
 
+  /** `stats` must be the handle's own, since the path may by now name another file. */
+  function layoutOf(file: string, handle: FileHandle, stats: BigIntStats): Promise<Layout> {
+    return layouts.get(file, stats, () => readLayout(file, handle, Number(stats.size)));
+  }
+
   async function loadLayout(file: string): Promise<Layout> {
     const handle = await open(file);
     try {
-      return await readLayout(file, handle, (await handle.stat()).size);
+      return await layoutOf(file, handle, await handle.stat({ bigint: true }));
     } finally {
       await handle.close();
     }
@@ -111,8 +116,7 @@ export function createDirectoryStore(path: string, options: DirectoryStoreOption
     try {
       // From here on only the handle is read, so a later replacement cannot mix two versions.
       stats = await handle.stat({ bigint: true });
-      const fileSize = Number(stats.size);
-      const layout = await layouts.get(file, stats, () => readLayout(file, handle, fileSize));
+      const layout = await layoutOf(file, handle, stats);
       if (layout.digest !== wanted.digest || layout.size !== wanted.size) return undefined;
       const entry = { file, handle, stats, layout };
       await checks.requireIntact(entry);
@@ -143,8 +147,7 @@ export function createDirectoryStore(path: string, options: DirectoryStoreOption
       const file = entryFile(directory, requireKey(key));
       const stats = await stat(file, { bigint: true }).catch(ifMissing);
       if (!stats?.isFile()) return undefined;
-      const layout = await layouts
-        .get(file, stats, () => loadLayout(file))
+      const layout = await (layouts.known(file, stats) ?? loadLayout(file))
         .catch(ifMissing)
         .catch((error: unknown) => dropIfDamaged(file, stats, error));
       return (

@@ -21,13 +21,17 @@ async function waitOutTick({ ctimeNs, ctimeMs }: BigIntStats): Promise<void> {
 export class StampedMemo<Value> {
   private readonly results = new Map<string, { stamp: string; expires: number; value: Promise<Value> }>();
 
+  known(file: string, stats: BigIntStats): Promise<Value> | undefined {
+    const known = this.results.get(file);
+    return known?.stamp === stampOf(stats) && Date.now() < known.expires ? known.value : undefined;
+  }
+
   /** Callers that arrive while `compute` runs share it. A failure is not remembered. */
   get(file: string, stats: BigIntStats, compute: () => Promise<Value>): Promise<Value> {
-    const stamp = stampOf(stats);
-    const known = this.results.get(file);
-    if (known?.stamp === stamp && Date.now() < known.expires) return known.value;
+    const known = this.known(file, stats);
+    if (known) return known;
 
-    const result = { stamp, expires: Date.now() + PROOF_LIFETIME_MS, value: compute() };
+    const result = { stamp: stampOf(stats), expires: Date.now() + PROOF_LIFETIME_MS, value: compute() };
     this.results.delete(file);
     this.results.set(file, result);
     result.value.catch(() => this.results.get(file) === result && this.results.delete(file));
@@ -42,7 +46,7 @@ export class StampedMemo<Value> {
 export interface OpenEntry {
   file: string;
   handle: FileHandle;
-  /** As the file was when it was opened. */
+  /** As the file was when it was last proved. */
   stats: BigIntStats;
   layout: Layout;
 }
@@ -68,5 +72,6 @@ export class EntryChecks {
     }
     // Eviction and replacement move only `ctime`, but so does a write that puts `mtime` back.
     await this.requireIntact({ ...entry, stats });
+    entry.stats = stats;
   }
 }

@@ -25,8 +25,8 @@ async function readExactly(
 }
 
 /**
- * Reads a proven entry and closes it, unless this throws. The last chunk is released only if the
- * file is still what was proved, so a file that changes meanwhile never makes a complete download.
+ * Reads a proven entry and closes it, unless this throws. Each chunk is released only if the file is
+ * still what was proved: a client keeps what came before a cut, and resumes after it.
  */
 export async function readEntry(
   entry: OpenEntry,
@@ -39,7 +39,7 @@ export async function readEntry(
   async function nextChunk(limit: number): Promise<Buffer> {
     const chunk = await readExactly(entry, position, Math.min(limit, end - position));
     position += chunk.length;
-    if (position === end) await checks.requireUnchanged(entry);
+    await checks.requireUnchanged(entry);
     return chunk;
   }
 
