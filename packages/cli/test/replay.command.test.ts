@@ -85,6 +85,7 @@ test.each([
   ['rules.json .', 2, 'it is a folder'],
   ['- -', 2, 'Only one'],
   ['rules.json access.log --trust-proxy 10.1', 2, '"10.1" is not an address'],
+  ['rules.json access.log --host https://app.test/', 2, 'no scheme or path'],
   ['rules.json rules.json', 1, 'Not one request'],
   ['rules.json old.bz2', 1, 'old.bz2: The log is compressed with bzip2'],
   ['access.log rules.json', 1, 'access.log:1'],

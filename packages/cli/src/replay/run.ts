@@ -20,11 +20,17 @@ export interface ReplayFlags {
   json?: boolean;
 }
 
+const READ_BYTES = 512 * 1024;
+const HOST = /^[^\s/@?#]+$/;
+
 export async function runReplay(file: string, given: string[], flags: ReplayFlags): Promise<void> {
   if (given.length === 0 && process.stdin.isTTY) throw new UsageError('Name a log file, or pipe a log in.');
   const paths = given.length > 0 ? given : ['-'];
   if ([file, flags.against, ...paths].filter((path) => path === '-').length > 1) {
     throw new UsageError('Only one of the rules and the logs can come from standard input.');
+  }
+  if (flags.host !== undefined && !HOST.test(flags.host)) {
+    throw new UsageError('--host takes a name such as www.example.com, with no scheme or path.');
   }
   const trustProxy = proxyRanges(flags.trustProxy ?? []);
   const { graph } = await readRules(file);
@@ -74,7 +80,7 @@ async function sizeOf(path: string): Promise<number> {
 
 /** Opens the file only when its turn comes. */
 async function* read(path: string): AsyncGenerator<Uint8Array> {
-  yield* path === '-' ? process.stdin : createReadStream(path);
+  yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: READ_BYTES });
 }
 
 /** The detectors take a while to load, so rules that ask for no fact go without. */

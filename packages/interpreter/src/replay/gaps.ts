@@ -36,6 +36,7 @@ export class Gaps {
   count(entry: LogEntry): void {
     for (const gap of this.#tested) {
       const supply = (gap.test as SupplyTest)(entry);
+      // The usual two by name: a computed key is slower.
       if (supply === 'known') gap.known++;
       else if (supply === 'missing') gap.missing++;
       else gap[supply]++;

@@ -17,7 +17,8 @@ export class TimeQueue {
   /** The queue must not be empty. */
   take(): LogEntry {
     this.size--;
-    const [queued, heaped] = [this.#inOrder[this.#head], this.#heap[0]];
+    const queued = this.#inOrder[this.#head];
+    const heaped = this.#heap[0];
     if (queued === undefined || (heaped !== undefined && precedes(heaped, queued)))
       return takeFromHeap(this.#heap);
     this.#inOrder[this.#head++] = undefined;

@@ -31,6 +31,17 @@ describe('access logs', () => {
       { clientIp: '192.0.2.1', headers: { host: 'app.test:443' } },
     ],
     ['a user name with spaces', access('GET /', '', '192.0.2.1 - Ann [B] Lee'), { clientIp: '192.0.2.1' }],
+    [
+      "lighttpd's host",
+      access('GET /', '', '192.0.2.1 app.test -'),
+      { clientIp: '192.0.2.1', headers: { host: 'app.test' } },
+    ],
+    ["grep's file name", access('GET /', '', 'access.log.1:2001:db8::1 - -'), { clientIp: '2001:db8::1' }],
+    [
+      "syslog's prefix",
+      access('GET /', '', 'Oct 10 12:00:00 web nginx: 192.0.2.1 - -'),
+      { clientIp: '192.0.2.1' },
+    ],
     ['IPv6', access('GET /', '', '2001:db8::1 - -'), { clientIp: '2001:db8::1' }],
     ['a client with a port', access('GET /', '', '[2001:db8::1]:5000 - -'), { clientIp: '2001:db8::1' }],
     [
@@ -89,7 +100,9 @@ describe('access logs', () => {
     ['{"level":"info"}', 'unknown-format'],
     [access('-'), 'bad-request'],
     [access('\\x16\\x03\\x01'), 'bad-request'],
-    [access('OPTIONS * HTTP/1.0'), 'bad-request'],
+    [access('OPTIONS * HTTP/1.0'), 'ignored'],
+    [access('PRI * HTTP/2.0'), 'bad-request'],
+    [`192.0.2.1 - - "GET /" 200 5 "-" ${jsonLine().trim()}`, 'unknown-format'],
     [access('GET /').replace('Oct', 'Okt'), 'bad-time'],
     [access('GET /').replace('10/Oct', '31/Nov'), 'bad-time'],
     [line().slice(0, 50), 'cut-short'],
@@ -123,7 +136,13 @@ describe('JSON lines', () => {
       headers: { 'X-A': '1', ['__proto__']: 'b' },
       facts: { country: 'DE' },
     };
-    const others = [{ type: 'log' }, { type: 'shadow' }, { error: 'bad-host' }, { outcome: 'challenge' }];
+    const others = [
+      { type: 'log' },
+      { type: 'shadow' },
+      { type: 'listening' },
+      { error: 'bad-host' },
+      { outcome: 'challenge' },
+    ];
     const records = read([request, ...others].map(jsonLine).join(''));
     expect(records).toMatchObject([
       { scheme: 'https', facts: { country: 'DE' } },
@@ -135,6 +154,22 @@ describe('JSON lines', () => {
       ['host', 'app.test'],
     ]);
   });
+
+  test('times keep their milliseconds', () => {
+    const times = [0, 7, 999, 1_000, 1_080, 7].map((offset) => START + offset);
+    const text = times.map((time) => jsonLine({ time: new Date(time).toISOString() })).join('');
+    expect(read(text).map(({ time }) => time)).toEqual(times);
+    expect(read(jsonLine({ time: '2026-02-30T12:00:00.000Z' }))).toEqual(['bad-time']);
+  });
+
+  test.each(['<134>2026-10-10T12:00:00Z cache-lhr1 security_logs[7]: ', 'edge-1  | ', 'requests.log:'])(
+    'are read behind the prefix %j',
+    (prefix) => {
+      expect(read(prefix + jsonLine({ url: '/a' }))).toMatchObject([
+        { format: 'json', url: '/a', time: START },
+      ]);
+    },
+  );
 });
 
 describe('HAR', () => {

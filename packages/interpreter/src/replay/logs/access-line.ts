@@ -16,22 +16,12 @@ const VIRTUAL_HOST = /^(?:[\w.-]+|\[[\da-f:]+\])(?::\d+)?$/i;
 const STOCK_LINE =
   /^(\d{1,3}(?:\.\d{1,3}){3}) - - \[([\w/: +-]{26})\] "([A-Z]{3,7}) (\/[!#-[\]-~]*) HTTP\/\d\.\d" \d{3} (?:\d+|-)(?: "([ !#-[\]-~]*)" "([ !#-[\]-~]*)"(?: "-")?)?$/;
 
-// Neighbouring lines mostly share a second.
-let lastTimeText = '';
-let lastTime: number | undefined;
-
 /** `[vhost] client ident user [time] "request" status size ["referer" "user agent" ["forwarded for"]] ...` */
 export function parseAccessLine(text: string, line: number): Parsed {
   const stock = STOCK_LINE.exec(text);
-  const time = stock ? timeOf(stock[2] as string) : undefined;
+  const time = stock ? parseTime(stock[2] as string) : undefined;
   if (!stock || time === undefined) return parseAnyAccessLine(text, line);
-  const [clientIp, method, url, referer, userAgent] = [
-    stock[1],
-    stock[3] as string,
-    stock[4] as string,
-    stock[5],
-    stock[6],
-  ];
+  const { 1: clientIp, 3: method = '', 4: url = '', 5: referer, 6: userAgent } = stock;
   const headers = emptyHeaders();
   headers.referer = referer === '-' ? undefined : referer;
   headers['user-agent'] = userAgent === '-' ? undefined : userAgent;
@@ -39,18 +29,10 @@ export function parseAccessLine(text: string, line: number): Parsed {
   return { format, log: undefined, line, size: text.length, time, method, url, headers, clientIp };
 }
 
-function timeOf(text: string): number | undefined {
-  if (text !== lastTimeText) {
-    lastTimeText = text;
-    lastTime = parseTime(text);
-  }
-  return lastTime;
-}
-
 function parseAnyAccessLine(text: string, line: number): Parsed {
   const stamp = TIME_THEN_REQUEST.exec(text);
   if (!stamp) return 'unknown-format';
-  const time = timeOf(stamp[1] as string);
+  const time = parseTime(stamp[1] as string);
   if (time === undefined) return 'bad-time';
 
   const requestStart = stamp.index + stamp[0].length;
@@ -65,6 +47,8 @@ function parseAnyAccessLine(text: string, line: number): Parsed {
   const isPlain = PLAIN.test(text);
   const request = REQUEST_LINE.exec(text.slice(requestStart, requestEnd));
   const [method, target] = [request?.[1] ?? '', request?.[2] ?? ''];
+  // Apache wakes its own workers with this request.
+  if (method === 'OPTIONS' && target === '*') return 'ignored';
   if (!isRequest(method, target)) return 'bad-request';
 
   const headers = emptyHeaders();
@@ -80,7 +64,8 @@ function parseAnyAccessLine(text: string, line: number): Parsed {
   if (third !== undefined && ADDRESS_LIST.test(third) && ADDRESS.test(third.split(',', 1)[0] as string)) {
     headers['x-forwarded-for'] = third;
   }
-  const address = ADDRESS.exec(client);
+  // Given several files, grep puts each line's file name and a colon first.
+  const address = ADDRESS.exec(client) ?? ADDRESS.exec(client.slice(client.indexOf(':') + 1));
   return {
     format: isCombined ? 'combined' : 'common',
     log: undefined,
@@ -127,6 +112,14 @@ function parsePrefix(prefix: string): { client: string; host?: string } {
   const gap = prefix.indexOf(' ');
   if (gap + 5 === prefix.length && prefix.endsWith(' - - ')) return { client: prefix.slice(0, gap) };
   const words = prefix.trim().split(/\s+/);
+  if (words.length === 3) {
+    // lighttpd has the host in the ident field.
+    const [client, ident] = words as [string, string];
+    return {
+      client: client.split(',', 1)[0] as string,
+      host: ident.includes('.') && VIRTUAL_HOST.test(ident) ? ident : undefined,
+    };
+  }
   // The ident field is nearly always `-`, and marks the place better than the user, who may have spaces.
   const ident = words.indexOf('-', 1);
   let first = Math.max((ident === -1 ? words.length - 2 : ident) - 1, 0);

@@ -5,16 +5,21 @@ import { parseTime } from './time.ts';
 /** The gateway answers these itself, as it does a solved challenge, whatever the rules say. */
 const UNJUDGED: ReadonlySet<unknown> = new Set(['bad-solution', 'bad-host', 'not-a-path', 'unreadable-body']);
 
+const OTHER_RECORDS: ReadonlySet<unknown> = new Set(['log', 'shadow', 'listening']);
+
+/** How each of the gateway's lines begins. */
+export const RECORD_START = '{"type":';
+
 /** A line of the gateway's own log. */
 export function parseJsonLine(text: string, line: number): Parsed {
   let record: Record<string, unknown>;
   try {
     record = JSON.parse(text);
   } catch {
-    return text.startsWith('{"type":') && !text.endsWith('}') ? 'cut-short' : 'unknown-format';
+    return text.startsWith(RECORD_START) && !text.endsWith('}') ? 'cut-short' : 'unknown-format';
   }
   const { type, method, url, host, clientIp, scheme, facts } = record;
-  if (type === 'log' || type === 'shadow') return 'ignored';
+  if (OTHER_RECORDS.has(type)) return 'ignored';
   if (typeof method !== 'string' || typeof url !== 'string') return 'unknown-format';
   if (UNJUDGED.has(record.error) || (record.outcome === 'challenge' && !record.nodeId)) return 'ignored';
   if (!isRequest(method, url)) return 'bad-request';

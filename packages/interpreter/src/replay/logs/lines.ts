@@ -1,6 +1,6 @@
 import { parseAccessLine } from './access-line.ts';
-import { detach, LOG_LIMITS, type RecordSink, type Sink } from './entry.ts';
-import { parseJsonLine } from './json-line.ts';
+import { detach, LOG_LIMITS, type Parsed, type RecordSink, type Sink } from './entry.ts';
+import { parseJsonLine, RECORD_START } from './json-line.ts';
 
 const KEPT_OF_LONG_LINE = 1_000;
 
@@ -23,10 +23,9 @@ export function readLines(onRecord: RecordSink): Sink<string> {
   function finishLine(): void {
     number++;
     // Trimming also drops the byte-order marks inside files that were joined.
-    const line = detach(partial.trim());
+    const line = partial.trim();
     if (overlong) onRecord('too-long', number, line);
-    else if (line.charCodeAt(0) === 123) onRecord(parseJsonLine(line, number), number, line);
-    else if (line !== '') onRecord(parseAccessLine(line, number), number, line);
+    else if (line !== '') onRecord(parseLine(line, number), number, line);
     partial = '';
     overlong = false;
   }
@@ -49,4 +48,14 @@ export function readLines(onRecord: RecordSink): Sink<string> {
       if (partial !== '') finishLine();
     },
   };
+}
+
+function parseLine(text: string, line: number): Parsed {
+  if (text.charCodeAt(0) === 123) return parseJsonLine(text, line);
+  const parsed = parseAccessLine(detach(text), line);
+  if (parsed !== 'unknown-format') return parsed;
+  // Syslog, Fastly's log endpoints and container tools write their own words first. Those hold no
+  // quote, unlike the start of a damaged access line whose client put a record in a header.
+  const start = text.indexOf('"') - 1;
+  return start > 0 && text.startsWith(RECORD_START, start) ? parseJsonLine(text.slice(start), line) : parsed;
 }

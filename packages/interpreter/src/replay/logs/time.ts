@@ -2,12 +2,32 @@ const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', '
 const CLOCK = /(\d\d):(\d\d):(\d\d)(?:[.,](\d{1,9}))? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d))?$/.source;
 const COMMON = new RegExp(`^(\\d\\d?)/([A-Za-z]{3})/(\\d{4})[: ]${CLOCK}`);
 const ISO = new RegExp(`^(\\d{4})-(\\d\\d)-(\\d\\d)[T ]${CLOCK}`);
+const ISO_MILLISECONDS = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
+const ISO_SECOND_LENGTH = 19;
+
+// Neighbouring lines mostly share a second.
+let lastText = '';
+let lastTime: number | undefined;
 
 /**
  * Milliseconds for `10/Oct/2026:13:55:36 -0700` or ISO 8601, else `undefined`. With no zone it is
  * UTC: `Date.parse` would use the machine's, and give different results on different machines.
  */
 export function parseTime(text: string): number | undefined {
+  if (!ISO_MILLISECONDS.test(text)) return remembered(text);
+  const second = remembered(text.slice(0, ISO_SECOND_LENGTH));
+  return second === undefined ? undefined : second + Number(text.slice(ISO_SECOND_LENGTH + 1, -1));
+}
+
+function remembered(text: string): number | undefined {
+  if (text !== lastText) {
+    lastText = text;
+    lastTime = workOut(text);
+  }
+  return lastTime;
+}
+
+function workOut(text: string): number | undefined {
   const common = COMMON.exec(text);
   const match = common ?? ISO.exec(text);
   if (!match) return undefined;
