@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { gzipSync } from 'node:zlib';
 import { edgeAuth } from '@edgeward/edge-auth/node';
 import { packageKey } from '@edgeward/pkg-cache';
@@ -160,6 +161,24 @@ it('goes to the origin for a damaged entry or a broken store, says so, and recov
   expect(await rig.get()).toMatchObject(fromEdge(A));
 });
 
+it('cuts a download whose entry is written to, and what the client has is safe to resume from', async () => {
+  const rig = await start();
+  // Larger than the sockets' buffers, so that the edge has not read it all when the write comes.
+  rig.item = sample(40_000_000);
+  await rig.put(rig.item);
+  const response = await rig.open();
+  writeFileSync(rig.entry, readFileSync(rig.entry).fill(0, 30_000_000), { flag: 'r+' });
+  const chunks = [];
+  await expect(finished(response.on('data', (chunk) => chunks.push(chunk)))).rejects.toThrow();
+
+  const held = Buffer.concat(chunks);
+  const rest = await rig.open({
+    headers: { range: `bytes=${held.length}-`, 'if-range': response.headers.etag },
+  });
+  expect(rest.statusCode).toBe(206);
+  expect(sha256(Buffer.concat([held, await collect(rest)]))).toBe(rig.item.digest);
+});
+
 it('stores nothing of a fill whose origin breaks off, or whose process is killed', async () => {
   const rig = await start('--package-fill');
   const { answer } = rig;
@@ -191,10 +210,14 @@ it('gives the bytes of the digest when a front server labels a .tgz as gzip-enco
   rig.answer = (request, response) => answer(request, response.setHeader('content-encoding', 'gzip'));
 
   rig.item = { ...tarball, bytes: gzipSync(B.bytes) };
-  await expect(rig.get()).rejects.toThrow();
+  const resume = { headers: { range: 'bytes=1000-' } };
+  for (const options of [{}, resume]) await expect(rig.get(options)).rejects.toThrow();
   expect(await rig.stored()).toBeUndefined();
 
   rig.item = tarball;
+  const part = await rig.get(resume);
+  expect(part).toMatchObject({ status: 206, hit: false, digest: sha256(bytes.subarray(1000)) });
+  expect(part.headers).not.toHaveProperty('content-encoding');
   for (const expected of [fromOrigin(tarball), fromEdge(tarball)]) {
     const got = await rig.get({ headers: { 'accept-encoding': 'gzip' } });
     expect(got).toMatchObject(expected);
