@@ -65,6 +65,15 @@ describe('a list file', () => {
     expect(issues).toMatchObject([{ severity: 'warning', code: 'commas-in-list-file', file: list, line: 2 }]);
   });
 
+  test('warns if it is blank, unless a comment shows that this is meant', async () => {
+    for (const blank of ['', '\ufeff\r\n']) {
+      expect((await inspectList(blank)).issues).toMatchObject([
+        { severity: 'warning', code: 'empty-list-file' },
+      ]);
+    }
+    expect(await inspectList('# none yet\n')).toMatchObject({ graph: { lists: { denied: [] } }, issues: [] });
+  });
+
   test.each(['192.0.2.0/16/24', '8080', '10.1', '192.0.2.010'])('names the line of %s', async (entry) => {
     const { graph, issues, list } = await inspectList(`# first\r\n\r\n192.0.2.1, 192.0.2.2\r\n${entry}\r\n`);
     expect(graph).toBeUndefined();
@@ -74,7 +83,7 @@ describe('a list file', () => {
   });
 
   test.each([
-    ['Latin-1', Buffer.from('Bern\nZürich\n', 'latin1'), /list\.txt.*Line 2.*Latin-1/],
+    ['Latin-1', Buffer.from('Bern\nZürich\n', 'latin1'), /list\.txt.*Line 2.*Latin-1\. Save it as UTF-8\.$/],
     ['binary', Buffer.from('PK\x03\x04\x14\0\0\0'), /list\.txt is not text/],
     ['too long', 'a\n'.repeat(LIMITS.listEntries + 1), /list\.txt.*1,000,000 entries/],
   ])('is refused if it is %s', async (_, content, message) => {

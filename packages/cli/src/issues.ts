@@ -4,6 +4,9 @@ import { count, notify, type Part, styled } from './output.ts';
 /** Past this many, a terminal scrolls the first away unread. `--json` has them all. */
 const MOST_SHOWN = 100;
 
+/** A syntax error's message starts with its position, which the place before it already gives. */
+const OWN_POSITION = /^Line \d+, column \d+: /;
+
 /** `rules.json:12:7`, which editors and terminals turn into a link. */
 export function placeOf({ file, line, column }: Pick<FileIssue, 'file' | 'line' | 'column'>): string {
   return [file, line, column].filter((part) => part !== undefined).join(':');
@@ -18,7 +21,7 @@ export function printIssues(issues: readonly FileIssue[], write: (...parts: Part
     write(
       styled('bold', issue.file === undefined ? '' : `${placeOf(issue)}: `),
       styled(issue.severity === 'error' ? 'red' : 'yellow', `${issue.severity}: `),
-      issue.message,
+      issue.file === undefined ? issue.message : issue.message.replace(OWN_POSITION, ''),
       styled('dim', ` [${issue.code}]`),
     );
   }

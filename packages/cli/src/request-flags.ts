@@ -57,6 +57,8 @@ function factOf(pair: string): [string, Scalar] {
   if (value === undefined)
     throw new UsageError(`--fact ${pair} has no value. Write it as --fact country=DE.`);
   const field = resolveField(written);
+  if (field.kind === 'field' && field.name === 'clientIp')
+    throw new UsageError("Give the client's address with --ip.");
   if (field.kind !== 'field' || field.spec.source !== 'fact') {
     const facts = Object.keys(FIELDS).filter((name) => FIELDS[name]?.source === 'fact');
     const near = field.kind === 'field' ? undefined : suggest(written, facts);
@@ -85,7 +87,7 @@ async function bodyOf(data: string): Promise<Uint8Array> {
 }
 
 export async function requestFromFlags(url: string, flags: RequestFlags): Promise<FlaggedRequest> {
-  if (!/^(?:\/|https?:\/\/[^/?#])/i.test(url)) {
+  if (!url.startsWith('/') && !(/^https?:\/\/[^/?#]/i.test(url) && URL.canParse(url))) {
     throw new UsageError(
       `"${url}" is not a URL. Give a path such as /admin, or start with http:// or https://.`,
     );

@@ -1,10 +1,15 @@
 import type { RulesFile, RulesInspection } from '@edgeward/adapter-node/rules-file';
 import { printIssues } from './issues.ts';
 
+/** What a report calls a file argument. */
+export function nameOf(path: string): string {
+  return path === '-' ? '<stdin>' : path;
+}
+
 /** Reads a rules file, or standard input for `-`, and returns what is wrong with it. */
 export async function inspectRules(path: string): Promise<RulesInspection> {
   const { inspectRulesFile } = await import('@edgeward/adapter-node/rules-file');
-  return inspectRulesFile(path === '-' ? '<stdin>' : path, path === '-' ? process.stdin : undefined);
+  return inspectRulesFile(nameOf(path), path === '-' ? process.stdin : undefined);
 }
 
 /**

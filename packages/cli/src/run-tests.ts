@@ -7,7 +7,8 @@ import { CommandError, messageOf, UsageError } from './errors.ts';
 import { isUsageError } from './failure.ts';
 import { placeOf, printIssues } from './issues.ts';
 import { count, notify, print, printJson, styled } from './output.ts';
-import { inspectRules } from './rules-file.ts';
+import { inspectRules, nameOf } from './rules-file.ts';
+import { rulesFilesIn } from './rules-files-in.ts';
 
 export interface TestOptions {
   coverage?: boolean;
@@ -27,9 +28,10 @@ interface FileReport {
   coverage?: Coverage;
 }
 
-async function testFile(file: string, options: TestOptions): Promise<FileReport> {
+async function testFile(path: string, options: TestOptions): Promise<FileReport> {
+  const file = nameOf(path);
   try {
-    const { graph, issues, positionsOf } = await inspectRules(file);
+    const { graph, issues, positionsOf } = await inspectRules(path);
     if (graph === undefined) return { file, issues, results: [] };
     const ran = runGraphTests(graph, { validated: true });
     const positions = ran.every(({ passed }) => passed)
@@ -83,11 +85,11 @@ function toJson(report: FileReport): object {
   return { file, ok: isOk(report), error, issues, tests, coverage };
 }
 
-export async function testFiles(files: readonly string[], options: TestOptions): Promise<void> {
+export async function testFiles(paths: readonly string[], options: TestOptions): Promise<void> {
   const total = { passed: 0, failed: 0, notLoaded: 0 };
   const documents: object[] = [];
   let unopened = false;
-  for (const file of files) {
+  for (const file of await rulesFilesIn(paths)) {
     const report = await testFile(file, options);
     if (options.json) documents.push(toJson(report));
     else printReport(report, options);

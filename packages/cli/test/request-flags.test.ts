@@ -7,6 +7,8 @@ import { requestFromFlags } from '../src/request-flags.ts';
 
 test.each([
   ['example.com/a', {}, 'is not a URL'],
+  ['http://[bad/', {}, 'is not a URL'],
+  ['/', { fact: ['ip=192.0.2.1'] }, 'with --ip'],
   ['/', { method: 'GET /' }, 'not an HTTP method'],
   ['/', { ip: '10.1' }, 'is not an address'],
   ['/', { header: ['Authorization Bearer x'] }, 'Header 1 is not'],

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packGraph, readGraph } from '@edgeward/graph-schema';
 import { TEMPLATES } from '@edgeward/graph-schema/templates';
@@ -85,6 +85,16 @@ describe('init', () => {
     await run('init edge/rules.json');
     expect(JSON.parse(read('edge/rules.json')).$schema).toBe('../node_modules/edgeward/dist/schema.json');
     expect(existsSync(join(cwd, 'edge/edgeward.schema.json'))).toBe(false);
+  });
+
+  test('prints the rules for -, as pack and unpack do, and writes no file of that name', async () => {
+    const { cwd, run } = project({ 'rules.json': admin() });
+    const [started, packed, unpacked] = await Promise.all(
+      ['init - -t bots', 'pack rules.json -o -', 'unpack rules.json -o -'].map((line) => run(line)),
+    );
+    expect(JSON.parse(started.stdout)).toEqual(template('bots'));
+    expect([readGraph(packed.stdout), JSON.parse(unpacked.stdout)]).toEqual([admin(), admin()]);
+    expect(readdirSync(cwd)).toEqual(['rules.json']);
   });
 
   test('helps to find a template', async () => {
@@ -229,7 +239,7 @@ describe('test', () => {
     const { run } = project({ 'bad.json': '{', 'failing.json': failing, 'good.json': admin() });
     const { status, stdout, stderr } = await run('test bad.json failing.json good.json --coverage');
     expect(status).toBe(1);
-    expect(stderr).toContain('bad.json:1:2: error:');
+    expect(stderr).toContain('bad.json:1:2: error: A closing } is missing.');
     expect(stdout).toMatch(/FAIL open \(failing.json:\d+\)\n.*forward.*block/);
     expect(stdout).toMatch(/is-staff .*-> notFound/);
     expect(stdout).toMatch(
@@ -259,6 +269,20 @@ describe('test', () => {
     expect(untested[0]).toMatchObject({ nodeId: 'admin-area', output: 'match', dead: true });
     expect(read('rules.json').split('\n')[untested[0].line]).toContain('"id": "admin-area"');
     expect(JSON.parse(plain.stdout).files[0]).not.toHaveProperty('coverage');
+  });
+
+  test('takes a folder or all its JSON files, and passes over the schema that init put there', async () => {
+    const { run } = project({ 'notes/a.txt': '' });
+    await run('init edge/a.json');
+    await run('init edge/b.json -t maintenance');
+    const [folder, globbed, none] = await Promise.all(
+      ['edge', 'edge/a.json edge/b.json edge/edgeward.schema.json', 'notes'].map((paths) =>
+        run(`test ${paths}`),
+      ),
+    );
+    expect(folder).toMatchObject({ status: 0, stdout: expect.stringContaining('8 passed, 0 failed\n') });
+    expect(globbed.stdout).toBe(folder.stdout.replaceAll('\\', '/'));
+    expect(none).toMatchObject({ status: 2, stderr: expect.stringContaining('notes has no .json files') });
   });
 
   test('fails when there is nothing to run', async () => {

@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
-import { decodeText, LIMITS } from '@edgeward/graph-schema';
-import { fileError, messageOf } from '../errors.ts';
+import { decodeText, GraphError, LIMITS } from '@edgeward/graph-schema';
+import { fileError } from '../errors.ts';
 import { type FileIssue, fileIssue, megabytes } from './issue.ts';
 import { parseListText } from './list-text.ts';
 import { readBounded } from './read-bounded.ts';
@@ -34,8 +34,11 @@ async function readListFile(file: string, limit: number): Promise<Buffer | undef
 
 async function inlineList(name: string, file: string, budget: Budget, into: InlinedLists): Promise<string[]> {
   const path = ['lists', name, 'file'];
+  const report = (code: string, cause: string, remedy: string, place: Partial<FileIssue> = {}): void => {
+    into.issues.push(fileIssue(code, `List ${JSON.stringify(name)}: ${cause}`, remedy, { path, ...place }));
+  };
   const refuse = (code: string, cause: string, remedy: string): string[] => {
-    into.issues.push(fileIssue(code, `List ${JSON.stringify(name)}: ${cause}`, remedy, { path }));
+    report(code, cause, remedy);
     return [];
   };
 
@@ -56,7 +59,10 @@ async function inlineList(name: string, file: string, budget: Budget, into: Inli
   try {
     text = decodeText(bytes);
   } catch (error) {
-    return refuse('bad-list-file', `${file} is not text. ${messageOf(error)}`, 'Write one entry a line.');
+    const [issue] = error instanceof GraphError ? error.issues : [];
+    if (issue === undefined) throw error;
+    const cause = issue.message.slice(0, -issue.remedy.length).trim();
+    return refuse('bad-list-file', `${file} cannot be read. ${cause}`, issue.remedy);
   }
   if (text.includes('\0')) {
     return refuse('bad-list-file', `${file} is not text.`, 'Save it as UTF-8, with one entry a line.');
@@ -69,9 +75,16 @@ async function inlineList(name: string, file: string, budget: Budget, into: Inli
   }
   budget.entries -= entries.length;
   if (crowdedLine !== undefined) {
-    const cause = `List ${JSON.stringify(name)}: line ${crowdedLine} of ${file} has commas, but is one entry.`;
-    const place = { severity: 'warning', path, file, line: crowdedLine } as const;
-    into.issues.push(fileIssue('commas-in-list-file', cause, 'Put each entry on its own line.', place));
+    const cause = `line ${crowdedLine} of ${file} has commas, but is one entry.`;
+    const place = { severity: 'warning', file, line: crowdedLine } as const;
+    report('commas-in-list-file', cause, 'Put each entry on its own line.', place);
+  }
+  // A failed download leaves a blank file, and a blank list of attackers lets them all in.
+  if (text.trim() === '') {
+    const remedy = 'If that is meant, put a # comment in it.';
+    report('empty-list-file', `${file} is empty, so nothing is ever found in it.`, remedy, {
+      severity: 'warning',
+    });
   }
   into.sources.set(name, { file, lines });
   return entries;

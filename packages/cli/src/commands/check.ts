@@ -4,7 +4,7 @@ import { CommandError, UsageError } from '../errors.ts';
 import { printIssues } from '../issues.ts';
 import { collect, examples } from '../options.ts';
 import { count, print, printJson, styled } from '../output.ts';
-import { inspectRules } from '../rules-file.ts';
+import { inspectRules, nameOf } from '../rules-file.ts';
 
 interface CheckOptions {
   target?: 'node' | 'fastly';
@@ -25,9 +25,10 @@ async function checkValid(graph: Graph, options: CheckOptions): Promise<Issue[]>
   return [...analyzeGraph(graph, { validated: true }), ...(await checkTarget(graph, options))];
 }
 
-async function check(file: string, options: CheckOptions): Promise<void> {
+async function check(path: string, options: CheckOptions): Promise<void> {
   if (options.geo && options.target !== 'node') throw new UsageError('--geo goes with --target node.');
-  const { graph, issues: found, locate } = await inspectRules(file);
+  const file = nameOf(path);
+  const { graph, issues: found, locate } = await inspectRules(path);
   const deeper = graph ? await checkValid(graph, options) : [];
   const issues = [...found, ...locate(deeper)];
 

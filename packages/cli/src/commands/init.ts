@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Template } from '@edgeward/graph-schema/templates';
 import type { Command } from 'commander';
 import { CommandError, UsageError } from '../errors.ts';
 import { examples } from '../options.ts';
-import { count, print, printJson, shellWord, styled } from '../output.ts';
+import { count, print, printJson, printJsonText, shellWord, styled } from '../output.ts';
 import { installedSchema, SCHEMA_COPY } from '../schema-link.ts';
 import { writeFileAtomic } from '../write-file.ts';
 
@@ -50,6 +51,7 @@ async function init(file: string, options: InitOptions): Promise<void> {
   if (names.includes(file)) {
     throw new UsageError(`"${file}" is a template, not a file name. Run: edgeward init --template ${file}`);
   }
+  if (file === '-') return printJsonText(formatGraph(template.graph));
   if (existsSync(file)) {
     throw new CommandError(
       `${file} already exists and is left as it is. Give another name: edgeward init FILE`,
@@ -58,6 +60,8 @@ async function init(file: string, options: InitOptions): Promise<void> {
 
   const installed = installedSchema(file);
   const rules = formatGraph({ $schema: installed ?? `./${SCHEMA_COPY}`, ...template.graph });
+  // If the folder cannot be made, the write says why.
+  await mkdir(dirname(file), { recursive: true }).catch(() => undefined);
   await writeFileAtomic(file, rules, { overwrite: false });
   const copy = join(dirname(file), SCHEMA_COPY);
   const needsCopy = installed === undefined && !existsSync(copy);
@@ -77,7 +81,7 @@ export function registerInit(program: Command): void {
   program
     .command('init')
     .description('Start a rules file from a template, with its tests')
-    .argument('[file]', 'the file to write; it is never overwritten', 'rules.json')
+    .argument('[file]', 'a new file to write, or - for standard output', 'rules.json')
     .option('-t, --template <name>', 'the template to start from', 'starter')
     .option('--list', 'list the templates, and write nothing')
     .option('--json', 'print JSON')

@@ -21,33 +21,30 @@ async function refuseToReplace(out: string, sources: readonly string[]): Promise
   }
 }
 
-async function pack(file: string, { out, json }: { out?: string; json?: boolean }): Promise<void> {
+async function pack(file: string, { out, json }: { out: string; json?: boolean }): Promise<void> {
   const { graph, files } = await readRules(file);
   const { packGraph } = await import('@edgeward/graph-schema');
   const packed = packGraph(graph, { validated: true });
-  if (out !== undefined) {
+  if (out !== '-') {
     await refuseToReplace(out, files);
     await writeFileAtomic(out, `${packed}\n`);
   }
   if (json) {
     const { rulesHash } = await import('@edgeward/graph-schema/store');
-    const result = out === undefined ? { packed } : { file: out };
+    const result = out === '-' ? { packed } : { file: out };
     printJson({ ok: true, characters: packed.length, rules_hash: await rulesHash(packed), ...result });
-  } else if (out === undefined) print(packed);
+  } else if (out === '-') print(packed);
   else notify(`Wrote ${count(packed.length, 'character')} to ${out}.`);
 }
 
-async function unpack(
-  file: string,
-  { out, force = false }: { out?: string; force?: boolean },
-): Promise<void> {
+async function unpack(file: string, { out, force = false }: { out: string; force?: boolean }): Promise<void> {
   const { graph, document, issues } = await inspectRules(file);
   printIssues(issues);
   // Rules with errors still come out, since that is how they get mended.
   const rules = graph ?? document;
   if (rules !== undefined) {
     const { formatGraph } = await import('@edgeward/graph-schema');
-    if (out === undefined) printJsonText(formatGraph(rules));
+    if (out === '-') printJsonText(formatGraph(rules));
     else {
       if (!force && (await identityOf(out)))
         throw new CommandError(`${out} already exists. Add --force to replace it.`);
@@ -63,7 +60,7 @@ export function registerPack(program: Command): void {
     .command('pack')
     .description('Turn rules and their list files into one line for a config store')
     .argument('<file>', 'the rules, or - for standard input')
-    .option('-o, --out <file>', 'write to a file instead of standard output')
+    .option('-o, --out <file>', 'the file to write, or - for standard output', '-')
     .option('--json', 'print JSON, with the hash that /_version will report')
     .addHelpText('after', examples('edgeward pack rules.json', 'edgeward pack rules.json --out rules.packed'))
     .action(pack);
@@ -74,7 +71,7 @@ export function registerUnpack(program: Command): void {
     .command('unpack')
     .description('Turn packed rules back into JSON')
     .argument('<file>', 'packed rules or a config store value, or - for standard input')
-    .option('-o, --out <file>', 'write to a new file instead of standard output')
+    .option('-o, --out <file>', 'a new file to write, or - for standard output', '-')
     .option('--force', 'let --out replace a file')
     .addHelpText(
       'after',

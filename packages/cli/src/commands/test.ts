@@ -6,11 +6,11 @@ export function registerTest(program: Command): void {
   program
     .command('test')
     .description('Run the tests that rules files carry')
-    .argument('<files...>', 'rules files, or - for standard input')
+    .argument('<files...>', 'rules files, folders of them, or - for standard input')
     .option('--coverage', 'list the branches that no test takes')
     .option('--verbose', 'name the tests that pass too')
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('edgeward test rules.json', 'edgeward test rules/*.json --coverage'))
+    .addHelpText('after', examples('edgeward test rules.json', 'edgeward test rules/ --coverage'))
     .action(async (files: string[], options: TestOptions): Promise<void> => {
       const { testFiles } = await import('../run-tests.ts');
       await testFiles(files, options);
