@@ -84,6 +84,18 @@ describe('pooling', () => {
     expect(seen).toEqual(['GET /warm', 'GET /a', 'GET /a', 'POST /b']);
   });
 
+  it('retries on a new connection even when used ones keep coming free', async () => {
+    const used = new Set();
+    const origin = await rawOrigin((socket) => {
+      if (used.has(socket)) socket.destroy();
+      else socket.write('HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n');
+      used.add(socket);
+    });
+    const edge = await startEdge([origin.node({ maxConnections: 1 })]);
+    const replies = await Promise.all(Array.from({ length: 12 }, () => edge.send('/')));
+    expect(replies.map(({ status }) => status)).toEqual(new Array(12).fill(200));
+  });
+
   it('sends a POST on a new connection after the backend has said that it closes the old', async () => {
     const origin = await httpOrigin((_, response) =>
       response.writeHead(200, { connection: 'close' }).end('ok'),

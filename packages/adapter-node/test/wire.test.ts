@@ -90,6 +90,13 @@ describe('requests', () => {
     expect(received).toMatch(/^HTTP\/1.1 200 .*\r\n\r\nab$/s);
   });
 
+  it('gives the default origin its own name for a request that has no Host', async () => {
+    const origin = await httpOrigin((request, response) => response.end(request.headers.host));
+    const edge = await startEdge([allow()], { origin: origin.url });
+    const received = await (await rawClient(edge.port, 'GET / HTTP/1.0\r\n\r\n')).closed;
+    expect(received.split('\r\n\r\n')[1]).toBe(`127.0.0.1:${origin.port}`);
+  });
+
   it('sends an absolute target to the backend of the rules, as a path', async () => {
     const edge = await startEdge([
       when('host', 'equals', 'named.test', (await echoOrigin()).node()),

@@ -17,6 +17,10 @@ export const DEFAULTS = {
   keepaliveTime: 4000,
 } as const;
 
+export function authority(host: string, port: number): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
 export function parseOrigin(text: string): Origin {
   const trimmed = text.trim();
   const spelled = /^[a-z][a-z0-9+.-]*:\/\//i.test(trimmed) ? trimmed : `http://${trimmed}`;

@@ -39,6 +39,7 @@ function faultIn(status: number, headers: readonly string[]): string | undefined
 
 /** One request to a backend: it gets a connection, and is undici's handler for the answer. */
 export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed {
+  readonly needsNewConnection: boolean;
   readonly #pool: Pool;
   readonly #outgoing: BackendRequest<NodeBody>;
   readonly #caller: Caller | undefined;
@@ -48,6 +49,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
   #waitingSince = 0;
   #connection: Connection | undefined;
   #lastUse = false;
+  #metStaleConnection = false;
   #upload: Readable | undefined;
   #headers: readonly string[] = [];
   #body: ResponseBody | undefined;
@@ -67,6 +69,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
     this.#caller = caller;
     this.#resolve = resolve;
     this.#reject = reject;
+    this.needsNewConnection = caller?.sending instanceof Exchange && caller.sending.#metStaleConnection;
   }
 
   start(): void {
@@ -75,6 +78,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
       this.abort();
       return;
     }
+    if (this.needsNewConnection) this.#pool.closeIdle();
     const idle = this.#pool.takeIdle();
     if (idle !== undefined && this.#waitingSince === 0) {
       this.#dispatch(idle, this.#outgoing.headers);
@@ -115,7 +119,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
       {
         method,
         path: target,
-        headers: ['host', host, ...headers],
+        headers: ['host', host || this.#pool.authority, ...headers],
         body: this.#upload,
         upgrade,
         reset: this.#lastUse || undefined,
@@ -216,6 +220,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Borrower, BodyFeed 
     if (code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT') failure = 'timeout';
     else if (this.#state === 'sent' && reused && CLOSED_CODES.has(code)) {
       failure = 'stale-connection';
+      this.#metStaleConnection = true;
       this.#pool.closeIdle();
     }
     this.#fail(new SendError(failure, messageOf(cause), { cause }));

@@ -2,9 +2,11 @@ import type { Socket } from 'node:net';
 import { SendError } from '@edgeward/gateway';
 import { type Connector, createConnector } from './connect.ts';
 import { Connection } from './connection.ts';
-import { DEFAULTS, type Endpoint } from './endpoint.ts';
+import { authority, DEFAULTS, type Endpoint } from './endpoint.ts';
 
 export interface Borrower {
+  /** It has met a stale connection, and will not be sent a third time. */
+  readonly needsNewConnection: boolean;
   onConnection(connection: Connection): void;
   onNoConnection(error: SendError): void;
 }
@@ -27,6 +29,11 @@ export class Pool {
   constructor(endpoint: Endpoint) {
     this.endpoint = endpoint;
     this.#connect = createConnector(endpoint);
+  }
+
+  /** The `Host` for a request that came with none, as HTTP/1.0 allows. */
+  get authority(): string {
+    return authority(this.endpoint.host, this.endpoint.port);
   }
 
   get unused(): boolean {
@@ -68,13 +75,10 @@ export class Pool {
   }
 
   release(connection: Connection): void {
-    if (!this.#reusable(connection)) {
-      connection.destroy();
-      return;
-    }
-    const next = this.#waiting.size > 0 ? this.#nextWaiting() : undefined;
-    if (next === undefined) this.#idle.push(connection);
-    else next.onConnection(connection);
+    const next = this.#waiting.size > 0 ? this.#waiting.keys().next().value : undefined;
+    if (!this.#reusable(connection) || next?.needsNewConnection) connection.destroy();
+    else if (next === undefined) this.#idle.push(connection);
+    else this.#nextWaiting()?.onConnection(connection);
   }
 
   /** One stale connection suggests that its idle siblings are stale too. */

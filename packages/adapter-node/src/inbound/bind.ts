@@ -1,4 +1,5 @@
 import type { AddressInfo, Server } from 'node:net';
+import { authority } from '../backend/endpoint.ts';
 import { codeOf, messageOf, SetupError } from '../errors.ts';
 import { wholeNumber } from '../options.ts';
 
@@ -9,10 +10,6 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: 'the host name is unknown. Use an address of this machine',
   EAI_AGAIN: 'the host name could not be looked up. Use an address of this machine',
 };
-
-function authority(host: string, port: number): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
-}
 
 /** Listens, and resolves to the URL. */
 export function bind(server: Server, scheme: 'http' | 'https', host: string, port: number): Promise<string> {

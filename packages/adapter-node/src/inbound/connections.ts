@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { NodeRequest } from './request.ts';
 
 /** What is known of one client's connection. */
@@ -60,6 +61,14 @@ export class Connections {
       clearInterval(timer);
       clearInterval(this.#sweeper);
     };
+  }
+
+  /** A server counts a socket as gone before its `close` event, which is what aborts and logs a request. */
+  async allClosed(): Promise<void> {
+    await Promise.all(
+      [...this.#open.keys()].map((socket) => new Promise((done) => socket.once('close', done))),
+    );
+    await nextTurn();
   }
 
   #add(socket: Socket): ClientConnection {

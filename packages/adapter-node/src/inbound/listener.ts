@@ -1,7 +1,6 @@
 import { createServer, IncomingMessage, type Server, type ServerOptions, ServerResponse } from 'node:http';
 import { createServer as createTlsServer, type Server as TlsServer } from 'node:https';
 import { Server as NetServer, type Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Warning } from '@edgeward/gateway';
 import { ignore } from '../body.ts';
 import { formatHead } from '../header-list.ts';
@@ -162,9 +161,7 @@ export async function listen(
     // The HTTP server's own `close` cuts off responses that are ended but not yet flushed.
     await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
     server.close(ignore);
-    // The server counts a socket as gone before its `close` event, which is what aborts and logs a request.
-    await Promise.all([...sockets].map((socket) => new Promise((resolve) => socket.once('close', resolve))));
-    await nextTurn();
+    await connections.allClosed();
     clearTimeout(deadline);
     stopDraining();
   }
