@@ -2,13 +2,13 @@ import {
   backend,
   block,
   blocked,
-  draw,
   FORWARDED,
   rule,
   start,
   type Template,
   test,
   under,
+  wire,
 } from './parts.ts';
 
 const STAFF = ['192.0.2.0/24', '2001:db8:1::/48'];
@@ -20,21 +20,19 @@ export const adminAllowlist: Template = {
   title: 'Admin allowlist',
   description: 'Only your own addresses reach /admin. Put them in the list "staff".',
   graph: {
-    ...draw({
-      request: start(2, 'admin-area'),
+    ...wire({
+      request: start('admin-area'),
       'admin-area': {
         ...rule('Admin area', 'AND', under('/admin')),
-        at: [1, 2],
         to: { match: 'is-staff', noMatch: 'origin' },
       },
       'is-staff': {
         type: 'listLookup',
         data: { listType: 'staff', field: 'clientIp' },
-        at: [2, 0],
         to: { found: 'origin', notFound: 'deny' },
       },
-      deny: { ...block(403, 'Forbidden'), at: [3, 0] },
-      origin: { ...backend('origin'), at: [3, 2] },
+      deny: block(403, 'Forbidden'),
+      origin: backend('origin'),
     }),
     lists: { staff: STAFF },
     tests: [
@@ -59,11 +57,10 @@ export const requireApiKey: Template = {
   title: 'Required API key',
   description: 'Calls to /api with no X-API-Key get 401. Your origin still checks that the key is real.',
   graph: {
-    ...draw({
-      request: start(4, 'api'),
+    ...wire({
+      request: start('api'),
       api: {
         ...rule('API', 'AND', under('/api')),
-        at: [1, 4],
         to: { match: 'preflight', noMatch: 'origin' },
       },
       preflight: {
@@ -73,23 +70,20 @@ export const requireApiKey: Template = {
           { field: 'method', operator: 'equals', value: 'OPTIONS' },
           { field: 'header:Access-Control-Request-Method', operator: 'exists' },
         ),
-        at: [2, 2],
         to: { match: 'origin', noMatch: 'has-key' },
       },
       'has-key': {
         type: 'condition',
         data: { field: 'header:X-API-Key', operator: 'exists' },
-        at: [3, 0],
         to: { true: 'origin', false: 'name-scheme' },
       },
       'name-scheme': {
         type: 'header',
         data: { operation: 'set', name: 'WWW-Authenticate', value: 'ApiKey', target: 'response' },
-        at: [4, 0],
         to: { next: 'no-key' },
       },
-      'no-key': { ...block(401, 'Send your key in the X-API-Key header'), at: [5, 0] },
-      origin: { ...backend('origin'), at: [5, 4] },
+      'no-key': block(401, 'Send your key in the X-API-Key header'),
+      origin: backend('origin'),
     }),
     tests: [
       test('a call with a key', { url: '/api/orders', headers: { 'x-api-key': 'example' } }, FORWARDED),
@@ -112,21 +106,19 @@ export const geoBlock: Template = {
   title: 'Block by country',
   description: 'The countries that you list get 451, except on /legal. On Node, serve it with --geo.',
   graph: {
-    ...draw({
-      request: start(4, 'listed'),
+    ...wire({
+      request: start('listed'),
       listed: {
         type: 'listLookup',
         data: { listType: 'countries', field: 'country' },
-        at: [1, 4],
         to: { found: 'legal-pages', notFound: 'origin' },
       },
       'legal-pages': {
         ...rule('Legal pages', 'AND', under('/legal')),
-        at: [2, 2],
         to: { match: 'origin', noMatch: 'unavailable' },
       },
-      unavailable: { ...block(451, 'Not available in your country'), at: [3, 2] },
-      origin: { ...backend('origin'), at: [3, 4] },
+      unavailable: block(451, 'Not available in your country'),
+      origin: backend('origin'),
     }),
     // Places where nobody lives, so that the template shuts nobody out until it is edited.
     lists: { countries: ['BV', 'HM'] },
@@ -149,28 +141,25 @@ export const maintenance: Template = {
   title: 'Maintenance page',
   description: 'Everyone gets 503 with Retry-After, but for your staff and the health check.',
   graph: {
-    ...draw({
-      request: start(0, 'is-staff'),
+    ...wire({
+      request: start('is-staff'),
       'is-staff': {
         type: 'listLookup',
         data: { listType: 'staff', field: 'clientIp' },
-        at: [1, 0],
         to: { found: 'origin', notFound: 'health-check' },
       },
       'health-check': {
         type: 'condition',
         data: { field: 'path', operator: 'equals', value: '/healthz' },
-        at: [2, 2],
         to: { true: 'origin', false: 'retry-later' },
       },
       'retry-later': {
         type: 'header',
         data: { operation: 'set', name: 'Retry-After', value: '600', target: 'response' },
-        at: [3, 3],
         to: { next: 'closed' },
       },
-      closed: { ...block(503, 'Down for maintenance. Please try again in ten minutes.'), at: [4, 3] },
-      origin: { ...backend('origin'), at: [4, 0] },
+      closed: block(503, 'Down for maintenance. Please try again in ten minutes.'),
+      origin: backend('origin'),
     }),
     lists: { staff: STAFF },
     tests: [

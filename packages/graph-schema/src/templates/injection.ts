@@ -3,13 +3,13 @@ import {
   backend,
   block,
   blocked,
-  draw,
   FORWARDED,
   matches,
   rule,
   start,
   type Template,
   test,
+  wire,
 } from './parts.ts';
 
 const { raw } = String;
@@ -63,37 +63,32 @@ export const injectionSignatures: Template = {
   description:
     'Blocks common SQL, script and shell probes in the query. Your origin must still escape input.',
   graph: {
-    ...draw({
-      request: start(3, 'decode'),
+    ...wire({
+      request: start('decode'),
       decode: {
         type: 'transform',
         data: { operation: 'urlDecode', field: 'query', outputVar: 'decodedOnce' },
-        at: [1, 3],
         to: { value_out: 'decode-again' },
       },
       'decode-again': {
         type: 'transform',
         data: { operation: 'urlDecode', field: 'decodedOnce', outputVar: 'decoded' },
-        at: [2, 3],
         to: { value_out: 'sql' },
       },
       sql: {
         ...rule('SQL injection', 'OR', ...signatures(SQL)),
-        at: [3, 2],
         to: { match: 'deny', noMatch: 'script' },
       },
       script: {
         ...rule('Script injection', 'OR', ...signatures(SCRIPT)),
-        at: [4, 3],
         to: { match: 'deny', noMatch: 'system' },
       },
       system: {
         ...rule('Files, shells and lookups', 'OR', ...signatures(SYSTEM)),
-        at: [5, 4],
         to: { match: 'deny', noMatch: 'origin' },
       },
-      deny: { ...block(403, 'Forbidden'), at: [6, 1] },
-      origin: { ...backend('origin'), at: [6, 5] },
+      deny: block(403, 'Forbidden'),
+      origin: backend('origin'),
     }),
     tests: [
       attack('a union', search('1 UNION ALL SELECT name, password FROM users')),

@@ -21,25 +21,22 @@ export interface Template {
 
 type Typed = { [Type in NodeType]: { type: Type; data: NodeData[Type] } }[NodeType];
 
-/** A node, its cell on a grid, and the node that each of its outputs leads to. */
-type Step = Typed & { at: [column: number, row: number]; to?: Record<string, string> };
+/** A node, and the node that each of its outputs leads to. */
+type Step = Typed & { to?: Record<string, string> };
 
-const COLUMN_WIDTH = 340;
-const ROW_HEIGHT = 120;
-
-/** Turns steps, by node id, into nodes and edges. */
-export function draw(steps: Record<string, Step>): Pick<Graph, 'nodes' | 'edges'> {
+/** Turns steps, by node id, into nodes and edges. They have no positions: the editor lays them out. */
+export function wire(steps: Record<string, Step>): Pick<Graph, 'nodes' | 'edges'> {
   const nodes: GraphNode[] = [];
   const edges: GraphEdge[] = [];
-  for (const [id, { at, to = {}, ...typed }] of Object.entries(steps)) {
-    nodes.push({ id, position: { x: at[0] * COLUMN_WIDTH, y: at[1] * ROW_HEIGHT }, ...typed });
+  for (const [id, { to = {}, ...typed }] of Object.entries(steps)) {
+    nodes.push({ id, ...typed });
     for (const [sourceHandle, target] of Object.entries(to)) edges.push({ source: id, sourceHandle, target });
   }
   return { nodes, edges };
 }
 
-export function start(row: number, first: string): Step {
-  return { type: 'request', data: {}, at: [0, row], to: { request: first } };
+export function start(first: string): Step {
+  return { type: 'request', data: {}, to: { request: first } };
 }
 
 export function block(statusCode: number, message: string): Typed {

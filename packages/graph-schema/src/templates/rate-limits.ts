@@ -3,7 +3,6 @@ import {
   backend,
   block,
   blocked,
-  draw,
   FORWARDED,
   matches,
   rule,
@@ -11,6 +10,7 @@ import {
   type Template,
   test,
   under,
+  wire,
 } from './parts.ts';
 
 const clientIp = '203.0.113.7';
@@ -24,8 +24,8 @@ export const loginRateLimit: Template = {
   title: 'Login rate limit',
   description: 'Each address may try to sign in five times a minute.',
   graph: {
-    ...draw({
-      request: start(2, 'sign-in'),
+    ...wire({
+      request: start('sign-in'),
       'sign-in': {
         ...rule(
           'Sign-in attempt',
@@ -33,17 +33,15 @@ export const loginRateLimit: Template = {
           { field: 'method', operator: 'equals', value: 'POST' },
           under('/(?:login|sign-?in)'),
         ),
-        at: [1, 2],
         to: { match: 'attempts', noMatch: 'origin' },
       },
       attempts: {
         type: 'rateLimit',
         data: { limit: 5, windowUnit: 'minute', keyBy: 'ip' },
-        at: [2, 0],
         to: { ok: 'origin', exceeded: 'slow-down' },
       },
-      'slow-down': { ...block(429, 'Too many sign-in attempts'), at: [3, 0] },
-      origin: { ...backend('origin'), at: [3, 2] },
+      'slow-down': block(429, 'Too many sign-in attempts'),
+      origin: backend('origin'),
     }),
     tests: [
       test('the fifth attempt passes', post('/login'), FORWARDED, 5),
@@ -62,28 +60,25 @@ export const apiRateLimit: Template = {
   title: 'API rate limit',
   description: '100 calls a minute for each API key, and 300 for each address, as keys can be made up.',
   graph: {
-    ...draw({
-      request: start(4, 'api'),
+    ...wire({
+      request: start('api'),
       api: {
         ...rule('API', 'AND', under('/api')),
-        at: [1, 4],
         to: { match: 'per-address', noMatch: 'origin' },
       },
       'per-address': {
         type: 'rateLimit',
         data: { limit: 300, windowUnit: 'minute', keyBy: 'ip' },
-        at: [2, 1],
         to: { ok: 'per-key', exceeded: 'busy-address' },
       },
       'per-key': {
         type: 'rateLimit',
         data: { limit: 100, windowUnit: 'minute', keyBy: 'header', headerName: 'X-API-Key' },
-        at: [3, 2],
         to: { ok: 'origin', exceeded: 'busy-key' },
       },
-      'busy-address': { ...block(429, 'Too many requests from this address'), at: [4, 0] },
-      'busy-key': { ...block(429, 'Too many requests for this key'), at: [4, 2] },
-      origin: { ...backend('origin'), at: [4, 4] },
+      'busy-address': block(429, 'Too many requests from this address'),
+      'busy-key': block(429, 'Too many requests for this key'),
+      origin: backend('origin'),
     }),
     tests: [
       test('100 calls pass', withKey, FORWARDED, 100),
@@ -109,35 +104,31 @@ export const bots: Template = {
   title: 'Bots',
   description: 'Blocks attack tools that name themselves, challenges nameless clients and slows crawlers.',
   graph: {
-    ...draw({
-      request: start(2, 'attack-tool'),
+    ...wire({
+      request: start('attack-tool'),
       'attack-tool': {
         ...rule('Attack tool', 'AND', matches('userAgent', ATTACK_TOOLS)),
-        at: [1, 2],
         to: { match: 'deny', noMatch: 'nameless' },
       },
-      deny: { ...block(403, 'Forbidden'), at: [2, 0] },
+      deny: block(403, 'Forbidden'),
       nameless: {
         type: 'condition',
         data: { field: 'userAgent', operator: 'notExists' },
-        at: [2, 2],
         to: { true: 'prove-it', false: 'crawler' },
       },
-      'prove-it': { type: 'action', data: { action: 'challenge' }, at: [3, 0], to: { next: 'origin' } },
+      'prove-it': { type: 'action', data: { action: 'challenge' }, to: { next: 'origin' } },
       crawler: {
         type: 'condition',
         data: { field: 'isBot', operator: 'equals', value: true },
-        at: [3, 2],
         to: { true: 'crawl-rate', false: 'origin' },
       },
       'crawl-rate': {
         type: 'rateLimit',
         data: { limit: 60, windowUnit: 'minute', keyBy: 'ip' },
-        at: [4, 4],
         to: { ok: 'origin', exceeded: 'slow-down' },
       },
-      'slow-down': { ...block(429, 'Please crawl more slowly'), at: [5, 4] },
-      origin: { ...backend('origin'), at: [5, 1] },
+      'slow-down': block(429, 'Please crawl more slowly'),
+      origin: backend('origin'),
     }),
     tests: [
       test('an attack tool', from('sqlmap/1.8', true), blocked(403)),

@@ -1,5 +1,5 @@
 import type { Expectation } from '../types.ts';
-import { backend, draw, FORWARDED, rule, start, type Template, test } from './parts.ts';
+import { backend, FORWARDED, rule, start, type Template, test, wire } from './parts.ts';
 
 function movedTo(location: string): Expectation {
   return { outcome: 'redirect', status: 301, location };
@@ -10,40 +10,35 @@ export const redirects: Template = {
   title: 'Redirects',
   description: 'Moves a host, a page and a whole section for good, keeping the query.',
   graph: {
-    ...draw({
-      request: start(2, 'old-host'),
+    ...wire({
+      request: start('old-host'),
       'old-host': {
         type: 'condition',
         data: { field: 'host', operator: 'equals', value: 'example.com' },
-        at: [1, 2],
         to: { true: 'to-www', false: 'old-page' },
       },
       'to-www': {
         type: 'redirect',
         data: { url: 'https://www.example.com{{path}}', statusCode: 301 },
-        at: [2, 0],
       },
       'old-page': {
         type: 'condition',
         data: { field: 'path', operator: 'equals', value: '/prices.html' },
-        at: [2, 2],
         to: { true: 'to-pricing', false: 'old-section' },
       },
-      'to-pricing': { type: 'redirect', data: { url: '/pricing', statusCode: 301 }, at: [3, 0] },
+      'to-pricing': { type: 'redirect', data: { url: '/pricing', statusCode: 301 } },
       'old-section': {
         type: 'condition',
         data: { field: 'path', operator: 'matches', value: '^/blog/[^/]+/?$' },
-        at: [3, 2],
         to: { true: 'take-slug', false: 'origin' },
       },
       'take-slug': {
         type: 'transform',
         data: { operation: 'extract', field: 'path', pattern: '^/blog/([^/]+)', outputVar: 'slug' },
-        at: [4, 0],
         to: { value_out: 'to-articles' },
       },
-      'to-articles': { type: 'redirect', data: { url: '/articles/{{slug}}', statusCode: 301 }, at: [5, 0] },
-      origin: { ...backend('origin'), at: [5, 2] },
+      'to-articles': { type: 'redirect', data: { url: '/articles/{{slug}}', statusCode: 301 } },
+      origin: backend('origin'),
     }),
     tests: [
       test(
@@ -65,12 +60,11 @@ export const routing: Template = {
   title: 'Routing by host and path',
   description: 'Sends one host to an API, /static/ to a cached file server, and the rest to the site.',
   graph: {
-    ...draw({
-      request: start(1, 'api-host'),
+    ...wire({
+      request: start('api-host'),
       'api-host': {
         type: 'condition',
         data: { field: 'host', operator: 'equals', value: 'api.example.com' },
-        at: [1, 1],
         to: { true: 'api', false: 'static-file' },
       },
       'static-file': {
@@ -80,18 +74,16 @@ export const routing: Template = {
           { field: 'path', operator: 'startsWith', value: '/static/' },
           { field: 'method', operator: 'in', value: ['GET', 'HEAD'] },
         ),
-        at: [2, 3],
         to: { match: 'keep-an-hour', noMatch: 'origin' },
       },
       'keep-an-hour': {
         type: 'cache',
         data: { mode: 'configure', ttl: 1, ttlUnit: 'hours' },
-        at: [3, 2],
         to: { next: 'files' },
       },
-      api: { ...backend('services'), at: [4, 0] },
-      files: { ...backend('files'), at: [4, 2] },
-      origin: { ...backend('origin'), at: [4, 4] },
+      api: backend('services'),
+      files: backend('files'),
+      origin: backend('origin'),
     }),
     tests: [
       test('the API host', 'https://api.example.com/orders', { outcome: 'forward', backend: 'services' }),

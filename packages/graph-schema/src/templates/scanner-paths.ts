@@ -3,13 +3,13 @@ import {
   backend,
   block,
   blocked,
-  draw,
   FORWARDED,
   matches,
   rule,
   start,
   type Template,
   test,
+  wire,
 } from './parts.ts';
 
 /** Each name must fill a segment, or be followed by a suffix such as `.local`, `_old` or `~`. */
@@ -23,8 +23,8 @@ export const scannerPaths: Template = {
   title: 'Scanner paths',
   description: 'Answers 404 to requests for secrets, backups and debug pages that should never be public.',
   graph: {
-    ...draw({
-      request: start(1, 'probe'),
+    ...wire({
+      request: start('probe'),
       probe: {
         ...rule(
           'Scanner probe',
@@ -38,11 +38,10 @@ export const scannerPaths: Template = {
           ),
           matches('path', '/(?:vendor/phpunit|web-inf)/'),
         ),
-        at: [1, 1],
         to: { match: 'not-found', noMatch: 'origin' },
       },
-      'not-found': { ...block(404, 'Not found'), at: [2, 0] },
-      origin: { ...backend('origin'), at: [2, 2] },
+      'not-found': block(404, 'Not found'),
+      origin: backend('origin'),
     }),
     tests: [
       test('an environment file', '/.env', blocked(404)),

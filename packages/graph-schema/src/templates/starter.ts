@@ -1,4 +1,4 @@
-import { backend, block, blocked, draw, FORWARDED, rule, start, type Template, test } from './parts.ts';
+import { backend, block, blocked, FORWARDED, rule, start, type Template, test, wire } from './parts.ts';
 import { HIDDEN_FILES } from './scanner-paths.ts';
 
 const visitor = { url: '/', clientIp: '203.0.113.7' };
@@ -8,22 +8,20 @@ export const starter: Template = {
   title: 'Starter',
   description: 'Hides files such as .env, limits each address to 600 requests a minute, forwards the rest.',
   graph: {
-    ...draw({
-      request: start(2, 'hidden-file'),
+    ...wire({
+      request: start('hidden-file'),
       'hidden-file': {
         ...rule('Hidden file', 'AND', HIDDEN_FILES),
-        at: [1, 2],
         to: { match: 'not-found', noMatch: 'per-address' },
       },
-      'not-found': { ...block(404, 'Not found'), at: [2, 0] },
+      'not-found': block(404, 'Not found'),
       'per-address': {
         type: 'rateLimit',
         data: { limit: 600, windowUnit: 'minute', keyBy: 'ip' },
-        at: [2, 2],
         to: { ok: 'origin', exceeded: 'slow-down' },
       },
-      origin: { ...backend('origin'), at: [3, 1] },
-      'slow-down': { ...block(429, 'Too many requests'), at: [3, 3] },
+      origin: backend('origin'),
+      'slow-down': block(429, 'Too many requests'),
     }),
     tests: [
       test('a page is forwarded', visitor, FORWARDED),
