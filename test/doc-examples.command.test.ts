@@ -115,6 +115,13 @@ test.each(leavesOf(program).map((command) => [command.name(), command]))(
   },
 );
 
+test('the manual names every flag and template', () => {
+  const text = pages.flatMap(({ blocks, inlineCode }) => [...inlineCode, ...blocks.map(({ code }) => code)]);
+  const words = new Set(text.join(' ').match(/[\w-]+/g));
+  const flags = leavesOf(program).flatMap(({ options }) => options.map(({ long }) => long));
+  expect([...flags, ...TEMPLATES.map(({ name }) => name)].filter((word) => !words.has(word))).toEqual([]);
+});
+
 test('these checks catch mistakes', async () => {
   expect(commandFaults('$ A=1 edgeward pack x --oops | edgeward unpak -  # --fine')).toEqual([
     '--oops in: edgeward pack x --oops',

@@ -42,7 +42,7 @@ function startServer(edgeward, cwd, ...args) {
   return new Promise((resolve, reject) => {
     const read = (chunk) => {
       printed += chunk;
-      const [url] = /http:\/\/127\.0\.0\.1:\d+\S*(?=\s)/.exec(printed) ?? [];
+      const [url] = /http:\/\/127\.0\.0\.1:\d+[^\s"]*(?=[\s"])/.exec(printed) ?? [];
       if (url) resolve(url.replace(/[.,]$/, ''));
     };
     child.stdout.on('data', read);
