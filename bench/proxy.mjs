@@ -11,7 +11,8 @@ import { workload } from './workload.mjs';
 
 const { quick } = parseArgs({ options: { quick: { type: 'boolean' } } }).values;
 const CONNECTIONS = 32;
-const [WARM_UP_MS, ROUND_MS, ROUNDS] = quick ? [400, 300, 1] : [3000, 700, 11];
+// Counted in requests, so that everyone is as warm on a slow machine as on a fast one.
+const [WARM_UP, ROUND, ROUNDS] = quick ? [1000, 1000, 1] : [20_000, 4000, 21];
 
 const { graph, requests } = workload(100);
 const everything = requests.map(({ request, outcome }) => ({ bytes: requestBytes(request), outcome }));
@@ -54,9 +55,10 @@ const relaying = contestant('edgeward, log off, none blocked', plain.server, {
 const logging = contestant('edgeward, log to a file', await edgeward('--log', logFile), { judges: true });
 const contestants = [relay, plain, relaying, logging, httpProxy, fastify];
 
-async function round(who, milliseconds) {
+async function round(who, count) {
   const { server, traffic, judges, name } = who;
   const latencies = [];
+  const end = who.asked + count;
   let relayed = 0;
   signed = 0;
   const cpuBefore = await server.cpuTime();
@@ -64,8 +66,7 @@ async function round(who, milliseconds) {
   await drive({
     port: server.port,
     connections: CONNECTIONS,
-    next: () =>
-      performance.now() - start < milliseconds ? traffic[who.asked++ % traffic.length] : undefined,
+    next: () => (who.asked < end ? traffic[who.asked++ % traffic.length] : undefined),
     check({ outcome, bytes }, { status, body }, startedAt) {
       latencies.push(performance.now() - startedAt);
       const blocked = judges && outcome === 'block';
@@ -80,9 +81,9 @@ async function round(who, milliseconds) {
   return { rate, cpu: ((await server.cpuTime()) - cpuBefore) / latencies.length, latencies };
 }
 
-for (const who of contestants) await round(who, WARM_UP_MS);
+for (const who of contestants) await round(who, WARM_UP);
 // Short rounds in turn, so that a busy moment on the machine falls on everyone alike.
-for (let i = 0; i < ROUNDS; i++) for (const who of contestants) who.rounds.push(await round(who, ROUND_MS));
+for (let i = 0; i < ROUNDS; i++) for (const who of contestants) who.rounds.push(await round(who, ROUND));
 await Promise.all(contestants.map(({ server }) => server.stop()));
 await origin.stop();
 
@@ -110,9 +111,12 @@ for (const who of contestants) {
     ...times,
   );
 }
-const verdict = (value, goal) => `${value.toFixed(2)} (goal ${goal}: ${value >= goal ? 'met' : 'MISSED'})`;
-console.log(`\nEdgeward over the bare relay: ${verdict(ratio(plain, relay), 0.8)}`);
-console.log(`Edgeward over http-proxy:     ${verdict(ratio(plain, httpProxy), 1.5)}`);
+const verdict = (value, goal) =>
+  quick ? value.toFixed(2) : `${value.toFixed(2)} (goal ${goal}: ${value >= goal ? 'met' : 'MISSED'})`;
+// CPU time shows whether the load generator, and not the proxies, set the pace.
+const byCpu = (other) => `by CPU time ${(typical(other, 'cpu') / typical(plain, 'cpu')).toFixed(2)}`;
+console.log(`\nEdgeward over the bare relay: ${verdict(ratio(plain, relay), 0.8)}, ${byCpu(relay)}`);
+console.log(`Edgeward over http-proxy:     ${verdict(ratio(plain, httpProxy), 1.5)}, ${byCpu(httpProxy)}`);
 const extra = typical(logging, 'cpu') - typical(plain, 'cpu');
 console.log(
   `Logging: ${extra.toFixed(1)} µs a request, leaving ${ratio(logging, plain).toFixed(2)} of the throughput`,
