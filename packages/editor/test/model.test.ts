@@ -3,18 +3,17 @@ import { TEMPLATES } from '@edgeward/graph-schema/templates';
 import { runGraphTests } from '@edgeward/interpreter/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { workload } from '../../../bench/workload.mjs';
 import { nodesById } from '../src/app/model/document.ts';
 import { addNode, bypassNode, placementAfter, removeNodes, setNodeData } from '../src/app/model/edits.ts';
 import { copyFragment, pasteFragment, spliceTemplate } from '../src/app/model/fragments.ts';
-import { boxOf, overlap } from '../src/app/model/geometry.ts';
 import { record, redo, startHistory, undo } from '../src/app/model/history.ts';
-import { arrange, withPositions } from '../src/app/model/layout.ts';
+import { withPositions } from '../src/app/model/layout.ts';
 import { parseEntries, renameList } from '../src/app/model/lists.ts';
 import { outputsFor, sentenceOf, titleOf } from '../src/app/model/node-info.ts';
 import { offersFor } from '../src/app/model/offers.ts';
 import { readNumber, setProperty } from '../src/app/model/properties.ts';
 import { connect, swapOutputs } from '../src/app/model/wiring.ts';
+import { overlapping } from './drawing.ts';
 
 const seed = (id: string) => offersFor(true).find((offer) => offer.seed.id === id).seed;
 const wires = (document) =>
@@ -24,16 +23,6 @@ const BLANK = { nodes: [{ id: 'request', type: 'request', position: { x: 0, y: 0
 const PLAIN = addNode(BLANK, seed('backend'), { after: { nodeId: 'request', output: 'request' } }).document;
 const insert = (id: string, document = PLAIN) =>
   addNode(document, seed(id), { onEdge: document.edges[0] }).document;
-
-function overlapping(document) {
-  const boxes = document.nodes.map((node) => ({ id: node.id, ...boxOf(document, node) }));
-  return boxes.flatMap((a, index) =>
-    boxes
-      .slice(index + 1)
-      .filter((b) => overlap(a, b))
-      .map((b) => [a.id, b.id]),
-  );
-}
 
 describe('wiring', () => {
   test('the palette offers every node type', () => {
@@ -120,38 +109,11 @@ describe.each(TEMPLATES)('the template $name', ({ graph }) => {
 
   test('joins any other without a second Request node or a loose end', () => {
     for (const other of TEMPLATES) {
-      const { document } = spliceTemplate(other.graph, graph, { withTests: false });
+      const { document } = spliceTemplate(withPositions(other.graph), graph, { withTests: false });
       expect(document.nodes.filter(({ type }) => type === 'request')).toHaveLength(1);
       expect(checkGraph(document), other.name).toEqual([]);
       expect(overlapping(document), other.name).toEqual([]);
     }
-  });
-});
-
-describe('layout', () => {
-  const unplaced = (graph) => ({ ...graph, nodes: graph.nodes.map(({ position: _, ...node }) => node) });
-
-  test.each([
-    ...TEMPLATES,
-    { name: '500 rules', graph: workload(500).graph },
-    { name: '900 rules', graph: workload(900).graph },
-  ])('places $name without overlap', ({ graph }) => {
-    const placed = withPositions(unplaced(graph));
-    expect(overlapping(placed)).toEqual([]);
-    expect(unplaced(placed)).toEqual(unplaced(graph));
-  });
-
-  test("leaves an author's positions alone", () => {
-    expect(withPositions(PLAIN)).toBe(PLAIN);
-    const mixed = withPositions({ ...PLAIN, nodes: [...PLAIN.nodes, { id: 'new', type: 'cache' }] });
-    expect(mixed.nodes.slice(0, 2)).toEqual(PLAIN.nodes);
-    expect(overlapping(mixed)).toEqual([]);
-  });
-
-  test('copes with a cycle, a dangling edge and awkward ids', () => {
-    const ids = ['__proto__', 'constructor', ''];
-    const edges = [...ids, 'gone'].map((target, index) => ({ source: ids[(index + 1) % 3], target }));
-    expect(overlapping(arrange({ nodes: ids.map((id) => ({ id, type: 'header' })), edges }))).toEqual([]);
   });
 });
 

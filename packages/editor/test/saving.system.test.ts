@@ -4,6 +4,7 @@ import { packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
 import { TEMPLATES } from '@edgeward/graph-schema/templates';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../../test/support/command.ts';
+import { withPositions } from '../src/app/model/layout.ts';
 import { adminRules, eventually, openEditor } from './page.ts';
 
 const REFERENCE = join(ROOT, '../shared/conformance/reference');
@@ -40,7 +41,7 @@ async function expectRoundTrips(graphs) {
 }
 
 test('templates, with and without positions, are saved as they were', async () => {
-  await expectRoundTrips(TEMPLATES.map(({ graph }, index) => (index % 2 ? withoutPositions(graph) : graph)));
+  await expectRoundTrips(TEMPLATES.map(({ graph }, index) => (index % 2 ? graph : withPositions(graph))));
 });
 
 test.runIf(process.env.CI || existsSync(REFERENCE))('reference graphs are saved as they were', async () => {

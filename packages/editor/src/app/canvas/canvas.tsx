@@ -5,7 +5,15 @@ import { setState, useEditor } from '../state/store.ts';
 import { attachCanvas, MIN_ZOOM, showPoint, showStart } from '../state/viewport.ts';
 import { lookOf } from '../ui/glyph.tsx';
 import { createDrawer, type RuleNode, type WireEdge } from './elements.ts';
-import { onCanvasKey, onConnectEnd, onDragOver, onDrop, onEdgesChange, onNodeDrag, onNodesChange } from './gestures.ts';
+import {
+  onCanvasKey,
+  onConnectEnd,
+  onDragOver,
+  onDrop,
+  onEdgesChange,
+  onNodeDrag,
+  onNodesChange,
+} from './gestures.ts';
 import { marksOf } from './marks.ts';
 import { CanvasTools, Chips, FirstSteps } from './overlays.tsx';
 import { EDGE_TYPES, NODE_TYPES, WireTip } from './parts.tsx';

@@ -184,7 +184,7 @@ function styleOf(
   const classes = [
     marks.path && (isOnPath ? 'on-path' : 'off-path'),
     marks.untested?.has(outputKey(start)) && 'untested',
-    (!isFollowed || (marks.traffic && !requests)) && 'never',
+    (!isFollowed || marks.dead?.has(outputKey(start)) || (marks.traffic && !requests)) && 'never',
     requests && !marks.path && 'busy',
     dropEdge === edgeKey(edge) && 'drop-target',
   ];

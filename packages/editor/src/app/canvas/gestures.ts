@@ -5,8 +5,8 @@ import type { NodeSeed } from '../model/edits.ts';
 import { boxOf, INPUT_Y, makeRoom, moveNodes, NODE_WIDTH } from '../model/geometry.ts';
 import { canInsert, insertOnEdge, isLoose } from '../model/wiring.ts';
 import { addFromPalette, connectOutput } from '../state/commands.ts';
-import { currentDocument, edit, getState, openDialog, select, setState } from '../state/store.ts';
 import { focusForm } from '../state/focus.ts';
+import { currentDocument, edit, getState, openDialog, select, setState } from '../state/store.ts';
 import { toPlane, toScreen } from '../state/viewport.ts';
 import type { RuleNode, WireEdge } from './elements.ts';
 

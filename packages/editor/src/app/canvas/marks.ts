@@ -7,7 +7,8 @@ import { groupBy, outputKey } from '../model/document.ts';
 export interface Marks {
   issues: ReadonlyMap<string | undefined, Issue[]>;
   path?: { steps: ReadonlyMap<string, TraceStep>; end: string };
-  /** By `outputKey`, as are the counts. */
+  /** Outputs that no request can take. By `outputKey`, as are the rest. */
+  dead?: ReadonlySet<string>;
   untested?: ReadonlySet<string>;
   traffic?: { total: number; counts: ReadonlyMap<string, number> };
 }
@@ -25,6 +26,9 @@ export function marksOf({ review, simulating, showUntested, traffic }: MarkSourc
   const decision = simulating ? review?.simulation?.decision : undefined;
   return {
     issues: groupBy(review?.issues ?? [], (issue) => issue.nodeId),
+    dead: new Set(
+      review?.issues.flatMap(({ nodeId, output }) => (nodeId && output ? outputKey({ nodeId, output }) : [])),
+    ),
     path: decision && {
       steps: new Map(decision.trace?.map((step) => [step.nodeId, step])),
       end: decision.nodeId,

@@ -53,7 +53,7 @@ export function Chips(): ReactNode {
           close="Stop simulating"
           onClose={() => setState({ simulating: false })}
         >
-          {`${simulation.trial.request.method ?? 'GET'} ${simulation.trial.request.url}`}
+          {`${simulation.trial.request.method ?? 'GET'} ${simulation.trial.request.url}${simulation.trial.times > 1 ? ` × ${simulation.trial.times}` : ''}`}
         </Chip>
       )}
       {untested !== undefined && (

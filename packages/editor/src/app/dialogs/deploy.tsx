@@ -12,6 +12,7 @@ import { messageOf } from '../ui/words.ts';
 import { PlanSummary } from './plan-summary.tsx';
 
 interface Job {
+  plan: DeployPlan;
   steps: string[];
   outcome?: DeployOutcome;
   error?: string;
@@ -38,7 +39,7 @@ export function DeployDialog(): ReactNode {
 
   async function run(plan: DeployPlan, waived: string[]): Promise<void> {
     const steps: string[] = [];
-    setJob({ steps });
+    setJob({ plan, steps });
     try {
       const approved = { action, revision, expectHash: plan.hash, expectLive: plan.live?.hash ?? null };
       for await (const event of runDeploy({
@@ -46,13 +47,13 @@ export function DeployDialog(): ReactNode {
         force: waived.includes('conflict'),
         ignoreTests: waived.includes('tests-failed'),
       })) {
-        if (!('progress' in event)) return setJob({ steps, ...event });
+        if (!('progress' in event)) return setJob({ plan, steps, ...event });
         steps.push(event.progress);
-        setJob({ steps });
+        setJob({ plan, steps });
       }
       throw new Error('The answer ended early.');
     } catch (error) {
-      setJob({ steps, error: `${messageOf(error)} Check again to see what is live.` });
+      setJob({ plan, steps, error: `${messageOf(error)} Check again to see what is live.` });
     }
   }
 
@@ -161,14 +162,14 @@ function JobDialog({
   job: Job;
   onStart: (action: DeployAction) => void;
 }): ReactNode {
-  const { steps, outcome, error } = job;
+  const { plan, steps, outcome, error } = job;
   const isOver = outcome !== undefined || error !== undefined;
   const footer = isOver && (
     <>
       {error ? (
         <Button onClick={() => onStart(action)}>Check again</Button>
       ) : (
-        <Button onClick={() => onStart('rollback')}>Roll back…</Button>
+        plan.live && <Button onClick={() => onStart('rollback')}>Roll back…</Button>
       )}
       <span className="grow" />
       <DoneButton onClick={closeDialog} />

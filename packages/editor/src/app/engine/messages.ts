@@ -1,6 +1,7 @@
 // What the page and its workers say to each other.
-import type { GraphTest, Issue } from '@edgeward/graph-schema';
+import type { GraphTest } from '@edgeward/graph-schema';
 import type { Decision } from '@edgeward/interpreter';
+import type { Finding } from '@edgeward/interpreter/analysis';
 import type { ReplayReport } from '@edgeward/interpreter/replay';
 import type { Output, RawDocument } from '../model/document.ts';
 import type { Trial } from '../model/request-form.ts';
@@ -33,7 +34,7 @@ export interface TestResult {
 
 /** Only rules without errors run, so only they have more than `issues`. */
 export interface Review {
-  issues: Issue[];
+  issues: Finding[];
   tests?: TestResult[];
   untested?: Output[];
   /** What the rules read besides the URL and headers, and so what the simulator asks for. */

@@ -67,10 +67,11 @@ function Entry({ form, property }: { form: FormProps; property: Property }): Rea
       <div>
         <Checkbox
           label={label}
-          title={help}
+          title={form.terse ? help : undefined}
           checked={checked}
           onChange={(next) => change(next === property.default ? undefined : next)}
         />
+        {!form.terse && issues.length === 0 && <p className="hint check-hint">{help}</p>}
         <ProblemLines problems={issues} />
       </div>
     );

@@ -17,7 +17,8 @@ export function routeEdge(from: Point, target: Point & { width: number; inputY: 
   const isBelow = target.y >= from.y + 40;
   const gutter = (isBelow ? from.x : Math.max(from.x, target.x + target.width)) + STUB;
   const centre = target.x + target.width / 2;
-  const above = target.y - 24;
+  // Where the rows are close, the edge keeps clear of the node that it leaves.
+  const above = target.y - (isBelow ? Math.max(16, Math.min(24, target.y - from.y - 26)) : 24);
   const corners = [
     { x: gutter, y: from.y },
     { x: gutter, y: above },

@@ -12,7 +12,16 @@ import {
   recordOf,
   withKey,
 } from './document.ts';
-import { boxOf, COLUMN_PITCH, freeSpot, makeRoom, moveNodes, NODE_WIDTH, ROW_GAP } from './geometry.ts';
+import {
+  boxOf,
+  COLUMN_PITCH,
+  freeSpot,
+  makeRoom,
+  makeRoomBelow,
+  moveNodes,
+  NODE_WIDTH,
+  ROW_GAP,
+} from './geometry.ts';
 import { outputsFor, passOutput } from './node-info.ts';
 import { canInsert, connect, edgesOn, followOutputs, insertOnEdge, retarget, startOf } from './wiring.ts';
 
@@ -89,11 +98,13 @@ export function setNodeData(document: RawDocument, id: string, data: Data): RawD
   const before = nodesById(document).get(id);
   if (!before) return document;
   const after = { ...before, data };
-  const next = followOutputs(
+  const wired = followOutputs(
     mapNodes(document, (node) => (node === before ? after : node)),
     before,
     after,
   );
+  const hasGrown = boxOf(wired, after).height > boxOf(document, before).height;
+  const next = hasGrown ? makeRoomBelow(wired, after) : wired;
   const { name } = recordOf(before.data);
   const isDefault =
     before.type === 'backend' && name !== undefined && recordOf(document.settings).defaultBackend === name;

@@ -16,6 +16,8 @@ export const REQUEST_WIDTH = 148;
 export const INPUT_Y = 19;
 export const COLUMN_PITCH = NODE_WIDTH + 72;
 export const ROW_GAP = 44;
+/** The least between two rows that leaves room for an edge. */
+const EDGE_GAP = 24;
 const ABOVE_OUTPUTS = 40;
 const LINE_HEIGHT = 18;
 const OUTPUT_HEIGHT = 20;
@@ -96,14 +98,35 @@ export function moveNodes(document: RawDocument, positions: ReadonlyMap<string, 
 export function makeRoom(document: RawDocument, ids: readonly string[]): RawDocument {
   const fixed = ids.flatMap((id) => nodesById(document).get(id) ?? []);
   const room = boundsOf(document, fixed);
-  const others = document.nodes
-    .filter((node) => !fixed.includes(node))
-    .map((node) => ({ id: node.id, ...boxOf(document, node) }));
-  const covered = others.filter((box) => overlap(box, room, 12));
+  const others = document.nodes.filter((node) => !fixed.includes(node));
+  return pushBelow(document, boxesOf(document, others), room, (box) => overlap(box, room, 12));
+}
+
+/** After a node has grown, pushes down what it has come too close to for an edge to pass between them. */
+export function makeRoomBelow(document: RawDocument, grown: RawNode): RawDocument {
+  const room = boxOf(document, grown);
+  const gap = { ...room, y: room.y + room.height, height: EDGE_GAP };
+  const lower = boxesOf(document, document.nodes).filter((box) => box.y > room.y);
+  return pushBelow(document, lower, room, (box) => overlap(box, gap));
+}
+
+type NamedBox = Box & { id: string };
+
+function boxesOf(document: RawDocument, nodes: RawNode[]): NamedBox[] {
+  return nodes.map((node) => ({ id: node.id, ...boxOf(document, node) }));
+}
+
+function pushBelow(
+  document: RawDocument,
+  boxes: NamedBox[],
+  room: Box,
+  isInTheWay: (box: Box) => boolean,
+): RawDocument {
+  const covered = boxes.filter(isInTheWay);
   if (covered.length === 0) return document;
   const top = Math.min(...covered.map((box) => box.y));
   const distance = room.y + room.height + ROW_GAP - top;
-  const pushed = others.filter((box) => box.y >= top);
+  const pushed = boxes.filter((box) => box.y >= top);
   return moveNodes(document, new Map(pushed.map(({ id, x, y }) => [id, { x, y: y + distance }])));
 }
 

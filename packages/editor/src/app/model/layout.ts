@@ -5,7 +5,7 @@ import { outputOf, passOutput } from './node-info.ts';
 
 // Dagre adds a hidden node for each row that an edge crosses, which is quadratic for a long chain of
 // rules that all end in one node. Such edges say nothing about the order of rows, so it is not told.
-const MAX_SPAN = 3;
+const MAX_SLACK = 2;
 // Dagre recurses along paths. Past this depth, a node's row is simply its depth.
 const MAX_DAGRE_DEPTH = 600;
 
@@ -14,6 +14,10 @@ interface Structure {
   order: string[];
   /** The edges that keep to that order: all of them, unless the file has a cycle. */
   next: Map<string, RawEdge[]>;
+  /** Those edges by their target. */
+  entries: Map<string, RawEdge[]>;
+  /** The edges that go straight down the page. */
+  main: Set<RawEdge>;
 }
 
 /**
@@ -22,17 +26,17 @@ interface Structure {
  */
 export function arrange(document: RawDocument): RawDocument {
   const structure = structureOf(document);
-  const main = mainEdges(document, structure);
-  const beside = endingsBeside(structure, main);
-  const { next } = structure;
+  const { next, main } = structure;
+  const beside = nodesBeside(structure);
+  const withSides = (id: string): string[] => [id, ...(beside.get(id) ?? []).flatMap(withSides)];
   const wanted = new Map<string, number>();
   const positions = new Map<string, Point>();
   let y = 0;
-  for (const row of rowsOf(structure, main, new Set([...beside.values()].flat()))) {
+  for (const row of rowsOf(structure, beside)) {
     let column = -1;
     let height = 0;
     const byColumn = row.toSorted((a, b) => (wanted.get(a) ?? 0) - (wanted.get(b) ?? 0));
-    for (const id of byColumn.flatMap((each) => [each, ...(beside.get(each) ?? [])])) {
+    for (const id of byColumn.flatMap(withSides)) {
       const node = nodesById(document).get(id);
       if (!node) continue;
       const box = boxOf(document, node);
@@ -87,11 +91,13 @@ function structureOf(document: RawDocument): Structure {
   const place = new Map(order.map((id, index) => [id, index]));
   const forward = (id: string, index: number): RawEdge[] =>
     (edgesBySource(document).get(id) ?? []).filter((edge) => (place.get(edge.target) ?? -1) > index);
-  return { order, next: new Map(order.map((id, index) => [id, forward(id, index)])) };
+  const next = new Map(order.map((id, index) => [id, forward(id, index)]));
+  const entries = groupBy([...next.values()].flat(), (edge) => edge.target);
+  return { order, next, entries, main: mainEdges(document, order, next) };
 }
 
 /** For each node, the edge with the longest way still to go; of equals, the one that lets traffic by. */
-function mainEdges(document: RawDocument, { order, next }: Structure): Set<RawEdge> {
+function mainEdges(document: RawDocument, order: string[], next: Structure['next']): Set<RawEdge> {
   const remaining = new Map<string, number>();
   const main = new Set<RawEdge>();
   for (const id of order.toReversed()) {
@@ -110,13 +116,17 @@ function mainEdges(document: RawDocument, { order, next }: Structure): Set<RawEd
   return main;
 }
 
-/** Endings that no main edge leads to sit in the row of the first node that uses them. */
-function endingsBeside({ order, next }: Structure, main: Set<RawEdge>): Map<string, string[]> {
+/**
+ * The nodes that sit in the row of one that leads to them: the first node of a side branch, and an ending
+ * that no main edge leads to, which goes beside the first node that uses it.
+ */
+function nodesBeside({ order, next, main, entries }: Structure): Map<string, string[]> {
   const settled = new Set([...main].map((edge) => edge.target));
   const beside = new Map<string, string[]>();
   for (const id of order) {
     for (const { target } of next.get(id) ?? []) {
-      if (settled.has(target) || next.get(target)?.length) continue;
+      const isJoin = next.get(target)?.length && entries.get(target)?.length !== 1;
+      if (settled.has(target) || isJoin) continue;
       settled.add(target);
       beside.set(id, [...(beside.get(id) ?? []), target]);
     }
@@ -124,23 +134,54 @@ function endingsBeside({ order, next }: Structure, main: Set<RawEdge>): Map<stri
   return beside;
 }
 
-function rowsOf({ order, next }: Structure, main: Set<RawEdge>, leftOut: Set<string>): string[][] {
-  const ids = order.filter((id) => !leftOut.has(id));
-  const edges = ids.flatMap((id) => next.get(id) ?? []).filter((edge) => !leftOut.has(edge.target));
+/** How many rows each node's side branch fills. The way onward starts below them, so that the two never meet. */
+function branchHeights(structure: Structure, beside: Map<string, string[]>): Map<string, number> {
+  const { order, next, main, entries } = structure;
+  const heights = new Map<string, number>();
+  const withOnward = new Map<string | undefined, number>();
+  for (const id of order.toReversed()) {
+    const height = Math.max(1, ...(beside.get(id) ?? []).map((side) => withOnward.get(side) ?? 1));
+    const onward = next.get(id)?.find((edge) => main.has(edge) && entries.get(edge.target)?.length === 1);
+    heights.set(id, height);
+    withOnward.set(id, height + (withOnward.get(onward?.target) ?? 0));
+  }
+  return heights;
+}
+
+/** Each row's nodes from left to right, without those that sit beside another. */
+function rowsOf(structure: Structure, beside: Map<string, string[]>): string[][] {
+  const { order, next, main } = structure;
+  const hosts = new Map<string, string>();
+  const hostOf = (id: string): string => hosts.get(id) ?? id;
+  for (const id of order) for (const side of beside.get(id) ?? []) hosts.set(side, hostOf(id));
+  const heights = branchHeights(structure, beside);
+  const ids = order.filter((id) => !hosts.has(id));
+  const links = order
+    .flatMap((id) => next.get(id) ?? [])
+    .filter((edge) => !hosts.has(edge.target))
+    .map((edge) => ({
+      source: hostOf(edge.source),
+      target: edge.target,
+      weight: main.has(edge) ? 4 : 1,
+      minlen: heights.get(edge.source) ?? 1,
+    }));
   const depths = new Map<string, number>();
   const depth = (id: string): number => depths.get(id) ?? 0;
-  for (const { source, target } of edges) depths.set(target, Math.max(depth(target), depth(source) + 1));
+  for (const { source, target, minlen } of links)
+    depths.set(target, Math.max(depth(target), depth(source) + minlen));
 
   let placeOf = (id: string): Point => ({ x: 0, y: depth(id) });
   if (ids.length > 0 && ids.every((id) => depth(id) <= MAX_DAGRE_DEPTH)) {
     // Dagre keeps names as object keys, where an id such as "__proto__" would not be safe.
     const names = new Map(ids.map((id, index) => [id, `n${index}`]));
     const name = (id: string): string => names.get(id) ?? '';
-    const graph = new Graph().setGraph({ rankdir: 'TB', ranker: 'tight-tree' });
+    // Dagre ranks a node as late as it can. Given the graph backwards, it keeps each close under its rule.
+    const graph = new Graph().setGraph({ rankdir: 'BT', ranker: 'longest-path' });
     for (const id of ids) graph.setNode(name(id), { width: 1, height: 1 });
-    for (const edge of edges) {
-      if (depth(edge.target) - depth(edge.source) > MAX_SPAN) continue;
-      graph.setEdge(name(edge.source), name(edge.target), { weight: main.has(edge) ? 4 : 1 });
+    // Of two links between the same nodes Dagre keeps the last, which must be the longer.
+    for (const { source, target, weight, minlen } of links.toSorted((a, b) => a.minlen - b.minlen)) {
+      if (depth(target) - depth(source) - minlen > MAX_SLACK) continue;
+      graph.setEdge(name(target), name(source), { weight, minlen });
     }
     layout(graph);
     placeOf = (id) => graph.node(name(id));

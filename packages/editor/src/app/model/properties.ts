@@ -24,7 +24,9 @@ export function isIdle({ name }: Property, data: Data): boolean {
   if (name !== 'caseSensitive' || data.caseSensitive !== undefined) return false;
   const field = resolveField(textOf(data.field));
   const { takes } = OPERATORS[resolveOperator(data.operator) ?? 'equals'];
-  return (field.kind === 'field' && field.spec.anyCase === true) || ['nothing', 'number', 'ranges'].includes(takes);
+  return (
+    (field.kind === 'field' && field.spec.anyCase === true) || ['nothing', 'number', 'ranges'].includes(takes)
+  );
 }
 
 /** Sets one property and drops those that thereby stop applying, such as a block's status on a redirect. */

@@ -1,4 +1,5 @@
 import type { Issue } from '@edgeward/graph-schema';
+import type { Finding } from '@edgeward/interpreter/analysis';
 import { CircleCheck, CirclePause } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { nodesById, type RawDocument, recordOf } from '../model/document.ts';
@@ -33,9 +34,10 @@ export function Problems(): ReactNode {
   );
 }
 
-function Problem({ issue, document }: { issue: Issue; document: RawDocument }): ReactNode {
+function Problem({ issue, document }: { issue: Finding; document: RawDocument }): ReactNode {
   const node = issue.nodeId === undefined ? undefined : nodesById(document).get(issue.nodeId);
   const repair = repairFor(issue, document);
+  const [cause] = issue.causes ?? [];
   return (
     <>
       <button type="button" className="item top" onClick={() => goTo(issue, document)}>
@@ -49,6 +51,11 @@ function Problem({ issue, document }: { issue: Issue; document: RawDocument }): 
           )}
         </span>
       </button>
+      {cause !== undefined && (
+        <Button className="small repair" onClick={() => goToNode(cause)}>
+          Go to the earlier rule
+        </Button>
+      )}
       {repair && (
         <Button className="small repair" onClick={() => edit(repair.apply)}>
           {repair.label}

@@ -5,6 +5,7 @@ import { looksLikeCurl, parseCurl } from '../model/curl.ts';
 import { withKey } from '../model/document.ts';
 import { capitalized } from '../model/node-info.ts';
 import { formOf, type RequestForm, readForm } from '../model/request-form.ts';
+import { simulate } from '../state/commands.ts';
 import { notify, setState, useEditor } from '../state/store.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox, Field, type FieldProblem, ProblemLines, TextInput } from '../ui/field.tsx';
@@ -28,7 +29,7 @@ function takeCurl(command: string): void {
     const { request, ignored } = parseCurl(command);
     const { method, url, headers, body } = formOf(request);
     change({ method, url, headers, body });
-    setState({ simulating: true });
+    void simulate();
     if (ignored.length > 0)
       notify('warning', `These options of the curl command were left out: ${ignored.join(', ')}.`);
   } catch (error) {
@@ -64,7 +65,7 @@ export function RequestEditor(): ReactNode {
       onPaste={onPaste}
       onSubmit={(event) => {
         event.preventDefault();
-        if (!looksLikeCurl(form.url)) return setState({ simulating: true });
+        if (!looksLikeCurl(form.url)) return void simulate();
         takeCurl(form.url);
         setCurls(curls + 1);
       }}

@@ -1,3 +1,4 @@
+import { resolveField } from '@edgeward/graph-schema';
 import type { ConditionTrace, Decision, TraceStep } from '@edgeward/interpreter';
 import { type ReactNode, useState } from 'react';
 import { nodesById, type RawNode } from '../model/document.ts';
@@ -80,11 +81,16 @@ export function Trace({ steps }: { steps: TraceStep[] }): ReactNode {
   );
 }
 
+function labelOf(field: string): string {
+  const reference = resolveField(field);
+  return reference.kind === 'field' ? reference.spec.label : field;
+}
+
 function Step({ node, step }: { node: RawNode; step: TraceStep }): ReactNode {
   const { conditions = [], note, output } = step;
   const line = ({ field, actual, result }: ConditionTrace, index: number): ReactNode => (
     <span key={index} className="hint">
-      {field} is <code>{quoted(actual)}</code>
+      {labelOf(field)} is <code>{quoted(actual)}</code>
       {conditions.length > 1 && `: ${result}`}
     </span>
   );

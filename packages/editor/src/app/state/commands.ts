@@ -3,6 +3,7 @@ import {
   arrayOf,
   edgeKey,
   freeName,
+  nodesById,
   type Output,
   type RawDocument,
   type RawEdge,
@@ -18,13 +19,15 @@ import {
   removeNodes,
 } from '../model/edits.ts';
 import { copyFragment, pasteFragment, spliceTemplate } from '../model/fragments.ts';
-import { boundsOf, freeSpot, NODE_WIDTH } from '../model/geometry.ts';
+import { boundsOf, boxOf, freeSpot, NODE_WIDTH, overlap } from '../model/geometry.ts';
 import { redo, undo } from '../model/history.ts';
 import { arrange } from '../model/layout.ts';
+import { outputsFor } from '../model/node-info.ts';
 import { expectationOf, testNameOf } from '../model/verdict.ts';
 import { canInsert, connect, edgesOn, refusal, removeEdges } from '../model/wiring.ts';
-import { currentDocument, edit, getState, notify, select, selectionOf, setState } from './store.ts';
 import { focusNode } from './focus.ts';
+import { reviewed } from './review.ts';
+import { currentDocument, edit, getState, notify, select, selectionOf, setState } from './store.ts';
 import { reveal, showStart, visibleArea } from './viewport.ts';
 
 export const undoEdit = (): void => setState(({ history }) => ({ history: undo(history) }));
@@ -114,6 +117,20 @@ export function paste(fragment: RawDocument): void {
 export function duplicateSelection(): void {
   const fragment = selectedFragment();
   if (fragment) paste(fragment);
+}
+
+/** Sends the simulator's request. In a graph too large for the screen, the view goes to where it was decided. */
+export async function simulate(): Promise<void> {
+  setState({ simulating: true });
+  const steps = (await reviewed()).simulation?.decision.trace ?? [];
+  // An ending may be shared by rules far apart, so it is the last choice that tells why.
+  const nodes = nodesById(currentDocument());
+  const choice = steps.findLast(({ nodeId, output }) => {
+    const node = nodes.get(nodeId);
+    return node && output !== undefined && outputsFor(node).length > 1;
+  });
+  const node = choice && nodes.get(choice.nodeId);
+  if (node && !overlap(boxOf(currentDocument(), node), visibleArea(), -NODE_WIDTH / 4)) reveal([node.id]);
 }
 
 export function saveAsTest({ trial: { request, times }, decision }: Simulation): void {

@@ -5,7 +5,8 @@ function focusSoon(selector: string, frames = PATIENCE_FRAMES): void {
   const before = document.activeElement;
   requestAnimationFrame(() => {
     // The user has moved on by themselves.
-    if (document.activeElement !== before && document.activeElement?.matches('input, textarea, select')) return;
+    if (document.activeElement !== before && document.activeElement?.matches('input, textarea, select'))
+      return;
     const element = document.querySelector<HTMLElement>(selector);
     if (element) element.focus({ preventScroll: true });
     else if (frames > 0) focusSoon(selector, frames - 1);

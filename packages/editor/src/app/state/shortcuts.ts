@@ -8,8 +8,8 @@ import {
   undoEdit,
 } from './commands.ts';
 import { save } from './file.ts';
-import { currentDocument, getState, openDialog, select, setState } from './store.ts';
 import { focusNode } from './focus.ts';
+import { currentDocument, getState, openDialog, select, setState } from './store.ts';
 import { readRules } from './transfer.ts';
 
 export const PALETTE_SEARCH_ID = 'palette-search';

@@ -65,9 +65,13 @@ export function showStart(): void {
   const zoom = zoomToFit(all) >= 0.5 ? zoomToFit(all) : 0.85;
   const [width, height] = [canvas.element.clientWidth / zoom, canvas.element.clientHeight / zoom];
   const [left, top] = [MARGIN / zoom, MARGIN_Y / zoom];
-  const x = all.width + left <= width ? centreOf(all).x : Math.max(all.x, start.x - width / 2) - left + width / 2;
+  const x =
+    all.width + left <= width ? centreOf(all).x : Math.max(all.x, start.x - width / 2) - left + width / 2;
   const isLadder = start.y === all.y;
-  const y = !isLadder && all.height + top <= height ? centreOf(all).y : Math.max(all.y, start.y - height / 2) - top + height / 2;
+  const y =
+    !isLadder && all.height + top <= height
+      ? centreOf(all).y
+      : Math.max(all.y, start.y - height / 2) - top + height / 2;
   centreOn({ x, y }, zoom);
 }
 

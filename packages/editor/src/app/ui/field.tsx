@@ -91,7 +91,14 @@ type TextProps = Partial<ControlProps> & {
  * Shows exactly what is typed while it has the focus, even if the stored value is a tidied form of it
  * (a number, a list), so the caret never jumps.
  */
-export function TextInput({ value, onChange, multiline, wraps, className = '', ...rest }: TextProps): ReactNode {
+export function TextInput({
+  value,
+  onChange,
+  multiline,
+  wraps,
+  className = '',
+  ...rest
+}: TextProps): ReactNode {
   const [typed, setTyped] = useState<string>();
   const Tag = multiline || wraps ? 'textarea' : 'input';
   return (
