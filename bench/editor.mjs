@@ -1,0 +1,167 @@
+#!/usr/bin/env node
+// Pans, drags and types in the built editor with 500 nodes, beside the same gestures with 10 nodes.
+// Needs Chromium, on PATH or at CHROMIUM_PATH. Usage: editor.mjs [--quick]
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { runnerImport } from 'vite';
+import { workload } from './workload.mjs';
+
+const STEPS = process.argv.includes('--quick') ? 20 : 120;
+const COMMAND = fileURLToPath(new URL('../bin/edgeward.js', import.meta.url));
+const BARE_CANVAS = { x: 215, y: 70 };
+
+/** The workload's chain of rules, each with a block of its own, and no positions. */
+function ladder(size) {
+  const { nodes, edges } = workload((size - 2) / 2).graph;
+  const deny = nodes.find(({ id }) => id === 'deny');
+  const blocks = edges.filter(({ target }) => target === 'deny');
+  for (const edge of blocks) edge.target = `deny-${edge.source}`;
+  const all = [
+    ...nodes.filter((node) => node !== deny),
+    ...blocks.map(({ target }) => ({ ...deny, id: target })),
+  ];
+  assert.equal(all.length, size);
+  return { nodes: all.map(({ position: _, ...node }) => node), edges };
+}
+
+/** The same rules folded into columns, so that every node fits on the screen: the most there can be to draw. */
+function folded(size) {
+  const graph = ladder(size);
+  const rows = Math.ceil(Math.sqrt(size));
+  for (const node of graph.nodes) {
+    const place = node.id === 'start' ? 0 : node.id === 'origin' ? size / 2 : Number(/\d+/.exec(node.id)) + 1;
+    const x = Math.floor(place / rows) * 560 + (node.type === 'action' ? 280 : 0);
+    node.position = { x, y: (place % rows) * 200 };
+  }
+  return graph;
+}
+
+async function withEditor(browser, graph, use) {
+  const folder = mkdtempSync(join(tmpdir(), 'edgeward-bench-'));
+  writeFileSync(join(folder, 'rules.json'), JSON.stringify(graph));
+  const server = spawn(process.execPath, [COMMAND, 'edit', '--no-open'], {
+    cwd: folder,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
+  try {
+    const { value: line } = await createInterface({ input: server.stdout })[Symbol.asyncIterator]().next();
+    const started = performance.now();
+    await page.goto(/http:\S+/.exec(line)[0]);
+    await page.locator('.node').first().waitFor();
+    return await use(page, performance.now() - started);
+  } finally {
+    await page.close();
+    server.kill();
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** Makes one input for each frame. The page's own processor time is the figure that other load disturbs least. */
+async function measure(page, step) {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  const busy = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration').value;
+  const times = await page.evaluateHandle(() => {
+    const seen = { frames: [], isOver: false };
+    requestAnimationFrame(function tick(time) {
+      seen.frames.push(time);
+      if (!seen.isOver) requestAnimationFrame(tick);
+    });
+    return seen;
+  });
+  const before = await busy();
+  for (let number = 0; number < STEPS; number++) {
+    await step(number);
+    await page.evaluate(() => new Promise(requestAnimationFrame));
+  }
+  const work = ((await busy()) - before) * (1000 / STEPS);
+  const { frames } = await times.evaluate((seen) => Object.assign(seen, { isOver: true }));
+  await session.detach();
+  const gaps = frames
+    .slice(1)
+    .map((time, at) => time - frames[at])
+    .sort((a, b) => a - b);
+  return { work, median: gaps[gaps.length >> 1], slow: gaps[Math.floor(gaps.length * 0.95)] };
+}
+
+const nodeOf = (page, id) => page.locator(`.canvas .react-flow__node[data-id="${id}"]`);
+
+async function pan(page, distanceAt) {
+  const view = () => page.locator('.canvas .react-flow__viewport').getAttribute('style');
+  const before = await view();
+  await page.mouse.move(BARE_CANVAS.x, BARE_CANVAS.y);
+  const result = await measure(page, (number) => page.mouse.wheel(0, distanceAt(number)));
+  assert.notEqual(await view(), before);
+  return result;
+}
+
+async function drag(page) {
+  const { x, y, width, height } = await nodeOf(page, 'r1').boundingBox();
+  const from = { x: x + width / 2, y: y + height / 4 };
+  await page.mouse.move(from.x, from.y);
+  await page.mouse.down();
+  const result = await measure(page, (number) => page.mouse.move(from.x + 4 + number, from.y));
+  await page.mouse.up();
+  assert.ok((await nodeOf(page, 'r1').boundingBox()).x > x + STEPS / 2);
+  await page.keyboard.press('Control+z');
+  return result;
+}
+
+async function type(page) {
+  await nodeOf(page, 'r0').click();
+  await page.getByLabel('Name', { exact: true }).focus();
+  const result = await measure(page, () => page.keyboard.press('x'));
+  assert.ok((await nodeOf(page, 'r0').getAttribute('aria-label')).startsWith(`${'x'.repeat(STEPS)}:`));
+  return result;
+}
+
+async function gesturesOn(browser, size) {
+  const near = await withEditor(browser, ladder(size), async (page, opened) => {
+    console.log(`${size} nodes: opened and laid out in ${Math.round(opened)} ms`);
+    return { 'drag a node': await drag(page), type: await type(page), pan: await pan(page, () => 40) };
+  });
+  const far = await withEditor(browser, folded(size), async (page) => {
+    await page.getByRole('button', { name: 'Show the whole graph' }).click();
+    await page
+      .locator('.canvas .node')
+      .nth(size - 1)
+      .waitFor();
+    return {
+      'drag, all in view': await drag(page),
+      'type, all in view': await type(page),
+      'pan, all in view': await pan(page, (number) => (number % 2 ? -20 : 21)),
+    };
+  });
+  return { ...near, ...far };
+}
+
+const support = await runnerImport(fileURLToPath(new URL('../test/support/browser.ts', import.meta.url)));
+const browser = await support.module.launchBrowser();
+try {
+  const [small, large] = [await gesturesOn(browser, 10), await gesturesOn(browser, 500)];
+  const round = (number) => Number(number.toFixed(1));
+  console.log(`Chromium ${browser.version()} with no GPU, 1280x720. Milliseconds; a frame at 60 Hz is 16.7.`);
+  console.table(
+    Object.fromEntries(
+      Object.entries(large).map(([name, { work, median, slow }]) => [
+        name,
+        {
+          'median frame': round(median),
+          '95th percentile': round(slow),
+          'work per input': round(work),
+          'with 10 nodes': round(small[name].work),
+          ratio: round(work / small[name].work),
+        },
+      ]),
+    ),
+  );
+} finally {
+  await browser.close();
+}
