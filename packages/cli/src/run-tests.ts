@@ -37,7 +37,9 @@ async function testFile(path: string, options: TestOptions): Promise<FileReport>
     const positions = ran.every(({ passed }) => passed)
       ? []
       : positionsOf(ran.map((_, index) => ['tests', index]));
-    const results = ran.map((result, index): PlacedResult => ({ ...result, line: positions[index]?.line }));
+    const results = ran.map(
+      (result, index): PlacedResult => Object.assign(result, { line: positions[index]?.line }),
+    );
     const coverage = options.coverage ? coverageOf(graph, ran, positionsOf) : undefined;
     return { file, graph, issues, results, coverage };
   } catch (error) {
@@ -79,9 +81,12 @@ function printReport(report: FileReport, { verbose }: TestOptions): void {
 
 function toJson(report: FileReport): object {
   const { file, error, issues, results, coverage } = report;
-  const tests = results.map(({ name, passed, failures, line, decision }) =>
-    passed ? { name, passed } : { name, passed, failures, line, decision: withoutSecrets(decision) },
-  );
+  const tests = results.map((result) => {
+    const { name, passed, failures, line } = result;
+    return passed
+      ? { name, passed }
+      : { name, passed, failures, line, decision: withoutSecrets(result.decision) };
+  });
   return { file, ok: isOk(report), error, issues, tests, coverage };
 }
 
