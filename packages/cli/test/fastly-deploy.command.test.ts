@@ -101,6 +101,16 @@ test('a pull keeps a list in its file while the file is right, and makes a new f
   expect([load('new.json'), statSync(join(cwd, 'new.json')).mode & 0o777]).toEqual([rules('b'), 0o600]);
 });
 
+test("a pull keeps the file's comments and line ends, which the store never had", async () => {
+  const text = JSON.stringify(rules('a'), null, 2).replace('"lists"', '// From the audit\n  "lists"');
+  const { cwd, fastly } = await setUp({ 'rules.json': text.replaceAll('\n', '\r\n') });
+  await fastly('deploy rules.json');
+  await fastly('deploy - --force', { input: JSON.stringify(rules('b')) });
+  await fastly('pull');
+  expect(readFileSync(join(cwd, 'rules.json'), 'utf8')).toMatch(/From the audit\r\n +"lists".*"\/b"/s);
+  expect((await fastly('deploy rules.json --json')).json.plan.unchanged).toBe(true);
+});
+
 test('failing tests, a refusal by the API and a service that never confirms each exit 1', async () => {
   const tests = [{ name: 'home is blocked', request: { url: '/' }, expect: { outcome: 'block' } }];
   const { api, fastly } = await setUp({ 'rules.json': { ...rules('a'), tests } });

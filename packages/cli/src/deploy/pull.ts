@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { formatGraph, type Graph, readDocument } from '@edgeward/graph-schema';
+import { decodeText, formatGraph, type Graph, readDocument } from '@edgeward/graph-schema';
+import { inStyleOf } from '../edit/comments.ts';
 import { CommandError, UsageError } from '../errors.ts';
 import { notify, print, printJson, shellWord, styled } from '../output.ts';
 import { inspectRules } from '../rules-file.ts';
@@ -26,10 +27,10 @@ export async function pull(file: string, flags: PullFlags): Promise<void> {
   }
 
   const notices = live.problem ? [`The live rules are not valid. ${live.problem}`] : [];
-  const document = local && !unchanged ? await keepListFiles(file, local, graph, notices) : graph;
+  const text = local && !unchanged ? await rewrite(file, local, graph, notices) : formatGraph(graph);
   if (!flags.dryRun) {
     // Rules may hold secrets, which the store showed only to a token's holder.
-    if (!unchanged) await writeFileAtomic(file, formatGraph(document), { overwrite: exists, mode: 0o600 });
+    if (!unchanged) await writeFileAtomic(file, text, { overwrite: exists, mode: 0o600 });
     await remember();
   }
   for (const notice of notices) notify(styled('yellow', 'warning: '), notice);
@@ -40,16 +41,16 @@ export async function pull(file: string, flags: PullFlags): Promise<void> {
     print(`${written ? 'Wrote' : 'Dry run: would write'} the live rules (${describeLive(live)}) to ${file}.`);
 }
 
-/** The store holds every list in full. One that is still just what its file says stays in that file. */
-async function keepListFiles(file: string, local: Graph, live: Graph, notices: string[]): Promise<object> {
-  if (!live.lists) return live;
-  const written = (readDocument(await readFile(file)) as { lists?: Record<string, { file?: string }> }).lists;
-  const lists = Object.entries(live.lists).map(([name, entries]) => {
+/** The live rules with what only the file knows: its comments, and the list files that are still right. */
+async function rewrite(file: string, local: Graph, live: Graph, notices: string[]): Promise<string> {
+  const old = decodeText(await readFile(file));
+  const written = (readDocument(old) as { lists?: Record<string, { file?: string }> }).lists;
+  const lists = Object.entries(live.lists ?? {}).map(([name, entries]) => {
     const reference = written?.[name];
     if (typeof reference?.file !== 'string') return [name, entries];
     if (JSON.stringify(local.lists?.[name]) === JSON.stringify(entries)) return [name, reference];
     notices.push(`The live list "${name}" differs from ${reference.file}, so ${file} now holds it in full.`);
     return [name, entries];
   });
-  return { ...live, lists: Object.fromEntries(lists) };
+  return inStyleOf(old, formatGraph(live.lists ? { ...live, lists: Object.fromEntries(lists) } : live));
 }

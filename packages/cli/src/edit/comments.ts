@@ -13,6 +13,16 @@ interface Remarks {
 const endOf = (node: Node): number => node.offset + node.length;
 const contentOf = (node: Node): Node => (node.type === 'property' ? (node.children?.[1] ?? node) : node);
 
+/** Packed text has no quotes, and a Config Store item no nodes. */
+export const isJsonGraph = (text: string): boolean => text.includes('"nodes"');
+
+/** Keeps the old text's comments and line ends, so that a save's diff shows only what was edited. */
+export function inStyleOf(old: string, text: string): string {
+  if (!isJsonGraph(old)) return text;
+  const commented = carryComments(old, text);
+  return old.includes('\r\n') ? commented.replace(/\r?\n/g, '\r\n') : commented;
+}
+
 /** Puts each comment of the old JSON text beside the same thing in the new. It goes only if that thing did. */
 export function carryComments(oldText: string, newText: string): string {
   const comments: Comment[] = [];

@@ -5,7 +5,7 @@ import { type FileState, isRawDocument, type RawDocument } from '@edgeward/edito
 import { decodeText, formatGraph, LIMITS, readDocument } from '@edgeward/graph-schema';
 import { messageOf, UsageError } from '../errors.ts';
 import { writeFileAtomic } from '../write-file.ts';
-import { carryComments } from './comments.ts';
+import { inStyleOf, isJsonGraph } from './comments.ts';
 import { HttpError } from './http.ts';
 import { createSecretKeeper } from './secrets.ts';
 
@@ -141,16 +141,6 @@ function listFilesOf(document: RawDocument | undefined): string[] {
   return Object.values(document?.lists ?? {}).flatMap((list) =>
     typeof list?.file === 'string' ? [list.file] : [],
   );
-}
-
-/** Packed text has no quotes, and a Config Store item no nodes. */
-const isJsonGraph = (text: string): boolean => text.includes('"nodes"');
-
-/** Keeps the old text's comments and line ends, so that a save's diff shows only what was edited. */
-function inStyleOf(old: string, text: string): string {
-  if (!isJsonGraph(old)) return text;
-  const commented = carryComments(old, text);
-  return old.includes('\r\n') ? commented.replace(/\r?\n/g, '\r\n') : commented;
 }
 
 function lossOf(bytes: Buffer): string | undefined {
