@@ -40,8 +40,10 @@ const CASES = [
   {
     name: 'Bare `createHmac` and `timingSafeEqual`, nothing parsed or awaited',
     prepare: () => () => {
+      // The verifier keeps its key as bytes, so the baseline must not pay to encode it each time.
+      const key = Buffer.from(secret);
       for (const { message, signature } of samples) {
-        assert.ok(timingSafeEqual(createHmac('sha256', secret).update(message).digest(), signature));
+        assert.ok(timingSafeEqual(createHmac('sha256', key).update(message).digest(), signature));
       }
     },
   },
