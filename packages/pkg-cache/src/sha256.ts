@@ -6,8 +6,16 @@ export interface Hasher {
   finish(): Promise<string>;
 }
 
-// Asked for at run time rather than imported, so the same file bundles for any platform.
-const nodeCrypto = globalThis.process?.getBuiltinModule?.('node:crypto');
+interface NodeHash {
+  update(bytes: Uint8Array): NodeHash;
+  digest(encoding: 'hex'): string;
+}
+interface Host {
+  process?: { getBuiltinModule?(id: 'node:crypto'): { createHash(algorithm: string): NodeHash } };
+}
+
+// Asked for at run time and typed here, so the same file compiles and bundles for any platform.
+const nodeCrypto = (globalThis as Host).process?.getBuiltinModule?.('node:crypto');
 
 /** WebCrypto hashes only whole buffers, so without Node a hasher holds all that it is given. */
 export const MAX_HASHED_BYTES: number = nodeCrypto ? Number.MAX_SAFE_INTEGER : 32 * 1024 * 1024;
