@@ -6,6 +6,7 @@ import {
   type StoreWrite,
   type WritePlan,
 } from '@edgeward/graph-schema/store';
+import { analyzeGraph } from '@edgeward/interpreter/analysis';
 import { runGraphTests } from '@edgeward/interpreter/testing';
 import { checkFastly } from '../check/index.ts';
 import type { FastlyApi, StoreKind } from './api.ts';
@@ -117,7 +118,7 @@ function testResults(graph: Graph): Plan['tests'] {
 }
 
 function warningsOf(graph: Graph): Issue[] {
-  return [...checkGraph(graph), ...checkFastly(graph)];
+  return [...checkGraph(graph), ...analyzeGraph(graph, { validated: true }), ...checkFastly(graph)];
 }
 
 function setupSteps({ stores, version }: Survey, kinds: StoreKind[]): string[] {

@@ -6,6 +6,7 @@ import { rulesHash } from '@edgeward/graph-schema/store';
 import { describe, expect, test } from 'vitest';
 import { workload } from '../../../../bench/workload.mjs';
 import { tempFolder } from '../../../../test/support/command.ts';
+import { chain, under } from '../../../interpreter/test/replay/support.ts';
 import { hashOf, LAYOUTS, rules, setUp, writesTo } from './support.ts';
 
 describe('deploying', () => {
@@ -280,4 +281,12 @@ describe('confirming', () => {
     api.account.services.get(api.serviceId).versions[0].domains = [`*.${host}`, host];
     expect((await deploy()).message).toContain(`https://${host}/_version does not answer`);
   });
+});
+
+test('a plan warns of a rule that can never match, as check does', async () => {
+  const { deployer } = await setUp();
+  const { warnings } = await deployer.plan(chain([under('wide', '/a'), under('narrow', '/a/b')]));
+  expect(warnings.filter(({ nodeId }) => nodeId === 'narrow')).toMatchObject([
+    { message: expect.stringContaining('wide') },
+  ]);
 });
