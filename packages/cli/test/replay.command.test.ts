@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { runCommand, tempFolder } from '../../../test/support/command.ts';
 import { startServe } from '../../../test/support/serve.ts';
-import { chain, limit, log, under, when } from '../../interpreter/test/replay/support.ts';
+import { chain, jsonLine, limit, log, under, when } from '../../interpreter/test/replay/support.ts';
 
 const BROWSER = 'Mozilla/5.0 (X11; Linux x86_64; rv:133.0) Gecko/20100101 Firefox/133.0';
 const ACCESS = `${log({ agent: BROWSER }, '/admin/users', { url: '/feed', agent: 'Googlebot/2.1' })}\x1b]0;title\x07\n`;
@@ -47,7 +47,7 @@ test('prints outcomes, hits, samples and what the log lacks', async () => {
               1  country, read by abroad. Give an MMDB file with --geo.
 
     1 line skipped
-      The first is access.log:4. It is not in the common or combined format, Edgeward's JSON format or HAR.
+      The first is access.log:4. It is not in the common or combined format, Edgeward's JSON (one record a line) or HAR.
       \\x1b]0;title\\x07
     "
   `);
@@ -78,6 +78,12 @@ test('--against shows the changed decisions alone', async () => {
     /1 decision changes \(33\.3%\)\n +1 {2}bots \(isBot\): added\n +forward to origin -> challenge 403: 1\n +access\.log:3 /,
   );
   expect(stdout).not.toContain('/admin/users');
+});
+
+test("says how to get a header that the gateway's log hides", async () => {
+  const { replay } = setUp({ 'rules.json': chain([when('tenant', 'header:X-Tenant', 'equals', 'a')]) });
+  const { stdout } = await replay('rules.json', jsonLine({ headers: { 'x-tenant': 'REDACTED' } }));
+  expect(stdout).toContain('read by tenant. Unless it is secret, serve with --log-header x-tenant.');
 });
 
 test.each([
@@ -122,7 +128,7 @@ test("the gateway's own log replays to the decisions that it made", async () => 
     ['/a/..%2fadmin'],
     ['/?debug=a+b'],
     ['/', { 'accept-language': 'fr-CA' }],
-    ['/', { 'user-agent': Buffer.from('a"é').toString('latin1') }],
+    ['/', { 'user-agent': 'a"é' }],
     ['/', { authorization: 'Bearer abc' }],
     ['/', { 'user-agent': 'Googlebot/2.1' }],
     ...[1, 1, 2, 1, 2, 2].map((client) => ['/', { 'x-forwarded-for': `192.0.2.${client}` }]),

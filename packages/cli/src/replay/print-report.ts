@@ -113,17 +113,19 @@ function printComparison({ changed, groups }: Comparison, requests: number, titl
   }
 }
 
-function remedyFor({ field }: MissingField): string {
+function remedyFor({ field }: MissingField, isOwnLog: boolean): string {
   if (field === 'host' || field === 'scheme') return ` Give it with --${field}.`;
+  const header = /^header:(.*)/.exec(field)?.[1] ?? FIELDS[field]?.header;
+  if (header && isOwnLog) return ` Unless it is secret, serve with --log-header ${header}.`;
   return field === 'asn' || FIELDS[field]?.group === 'Geography' ? ' Give an MMDB file with --geo.' : '';
 }
 
-function printLimitations({ missingFields, skipped, firstSkipped, notices }: ReplayReport): void {
+function printLimitations({ formats, missingFields, skipped, firstSkipped, notices }: ReplayReport): void {
   if (missingFields.length > 0) heading('Fields that the log could not supply');
   for (const missing of missingFields) {
     print(
       figure(missing.requests),
-      `  ${missing.field}, read by ${names(missing.nodeIds)}.${remedyFor(missing)}`,
+      `  ${missing.field}, read by ${names(missing.nodeIds)}.${remedyFor(missing, formats.json !== undefined)}`,
     );
   }
   if (firstSkipped) {

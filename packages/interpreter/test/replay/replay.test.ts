@@ -245,3 +245,16 @@ test('it runs with web APIs alone, and reads no clock or randomness', async () =
   expect(JSON.stringify(report)).toBe(JSON.stringify(await replay(graph, source, { against: chain([]) })));
   expect(report).toMatchObject({ outcomes: { block: 2 }, period: { from: new Date(START).toISOString() } });
 });
+
+test.each([
+  ['access', log('/', '/café', '/é')],
+  ['JSON', ['/', '/café', '/é'].map((url) => jsonLine({ url })).join('')],
+  ['HAR', har({}, { url: 'https://app.test/café' }, { postData: { text: 'é' } })],
+])('a log in a legacy encoding is not misread in silence: %s', async (_name, text) => {
+  const notices = async (encoding) =>
+    (await replay(chain([]), [{ name: 'old.log', source: Buffer.from(text, encoding) }])).notices;
+  expect(await notices('utf8')).toEqual([]);
+  expect(await notices('latin1')).toEqual([
+    expect.stringMatching(/not UTF-8.*: 2\. The first is old\.log:2\./),
+  ]);
+});

@@ -28,7 +28,7 @@ export type SkipReason = 'unknown-format' | 'bad-request' | 'bad-time' | 'cut-sh
 /** `ignored` is a sound record of something other than a request that rules judge. */
 export type Parsed = LogEntry | SkipReason | 'ignored';
 
-/** Takes each record with its place and its text. */
+/** Takes each record with its place and its text. The text of a skipped one may be shown. */
 export type RecordSink = (parsed: Parsed, line: number, text: string) => void;
 
 /** A stage that is fed piece by piece and holds only what it cannot pass on yet. */

@@ -47,7 +47,8 @@ export function readHar(onRecord: RecordSink, notice: (message: string) => void)
     const { startedDateTime, request } = entry;
     count++;
     const tooLong = request.length > LOG_LIMITS.harRequestLength;
-    onRecord(tooLong ? 'too-long' : parseHarEntry(startedDateTime, request, count), count, excerpt(request));
+    const parsed = tooLong ? 'too-long' : parseHarEntry(startedDateTime, request, count);
+    onRecord(parsed, count, typeof parsed === 'string' ? excerpt(request) : request);
     entry = { startedDateTime: '', request: '' };
   }
 
