@@ -10,6 +10,7 @@ import { Logger } from 'fastly:logger';
 import { SecretStore } from 'fastly:secret-store';
 import { createWebsocketHandoff } from 'fastly:websocket';
 import { pinImportedKeys } from './runtime/pin-keys.ts';
+import { rehearse } from './runtime/rehearse.ts';
 import type { OutgoingInit, Sdk } from './runtime/sdk.ts';
 import { createServiceOn } from './runtime/service.ts';
 import type { Service, ServiceOptions } from './runtime/types.ts';
@@ -38,5 +39,6 @@ const sdk: Sdk = {
 /** Call it once, at the top level of a service, so that its work becomes part of the build's snapshot. */
 export function createService(options: ServiceOptions = {}): Service {
   pinImportedKeys(crypto.subtle);
+  void rehearse();
   return createServiceOn(sdk, options);
 }

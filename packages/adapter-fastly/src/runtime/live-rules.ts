@@ -1,43 +1,22 @@
 import type { Gateway, Rules, Warning } from '@edgeward/gateway';
-import { type Graph, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
 import {
   type Head,
   readHead,
   readVersion,
-  rulesHash,
   STORE_LAYOUT,
   type StoredVersion,
   type StoreSource,
 } from '@edgeward/graph-schema/store';
-import { type CompileOptions, compile } from '@edgeward/interpreter';
+import { compileSnapshot, compileStored } from './compile.ts';
 import type { Sdk } from './sdk.ts';
 import { messageOf, type Stores } from './stores.ts';
 import type { ServiceOptions } from './types.ts';
-import { unzip } from './unzip.ts';
 
 interface Host {
   sdk: Sdk;
   stores: Stores;
   gateway: Pick<Gateway<unknown>, 'load' | 'rules'>;
   warn(warning: Warning): void;
-}
-
-function compileRules(graph: Graph, hash: Rules['hash'], options?: CompileOptions): Rules {
-  const program = compile(graph, { ...options, validated: true });
-  return { program, hash, nodeCount: graph.nodes.length, edgeCount: graph.edges.length };
-}
-
-function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): Rules {
-  const graph =
-    typeof source === 'string' || source instanceof Uint8Array ? readGraph(source) : parseGraph(source);
-  const packed = packGraph(graph, { validated: true });
-  return compileRules(graph, (): Promise<string> => rulesHash(packed));
-}
-
-async function graphOf(packed: string, validated: boolean): Promise<Graph> {
-  if (!packed.startsWith('H4sI')) return readGraph(packed);
-  const bytes = await unzip(packed);
-  return validated ? JSON.parse(new TextDecoder().decode(bytes)) : readGraph(bytes);
 }
 
 /** Keeps the gateway's rules in step with the Config Store, at one read a request while they stay the same. */
@@ -104,7 +83,7 @@ export class LiveRules {
     // Parts that are missing may yet arrive, so they are asked for again. Invalid rules stay invalid.
     const packed = held ? '' : await readVersion(source, version);
     this.settled ||= isCurrent;
-    this.use(held ?? compileRules(await graphOf(packed, version.validated), version.hash, { lazy: true }));
+    this.use(held ?? (await compileStored(packed, version.hash, version.validated)));
   }
 
   private async held(hash: string): Promise<Rules | undefined> {

@@ -1,0 +1,31 @@
+import type { Rules } from '@edgeward/gateway';
+import { type Graph, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
+import { rulesHash } from '@edgeward/graph-schema/store';
+import { type CompileOptions, compile } from '@edgeward/interpreter';
+import type { ServiceOptions } from './types.ts';
+import { unzip } from './unzip.ts';
+
+function compileRules(graph: Graph, hash: Rules['hash'], options?: CompileOptions): Rules {
+  const program = compile(graph, { ...options, validated: true });
+  return { program, hash, nodeCount: graph.nodes.length, edgeCount: graph.edges.length };
+}
+
+/** The build has no budget, so this leaves nothing for a request to do. */
+export function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): Rules {
+  const graph =
+    typeof source === 'string' || source instanceof Uint8Array ? readGraph(source) : parseGraph(source);
+  // The compiler lets promises settle before it takes the snapshot.
+  const hash = rulesHash(packGraph(graph, { validated: true }));
+  return compileRules(graph, (): Promise<string> => hash);
+}
+
+async function graphOf(packed: string, validated: boolean): Promise<Graph> {
+  if (!packed.startsWith('H4sI')) return readGraph(packed);
+  const bytes = await unzip(packed);
+  return validated ? JSON.parse(new TextDecoder().decode(bytes)) : readGraph(bytes);
+}
+
+/** A request pays for this. Indexing the rules would cost it several times as much as all the rest. */
+export async function compileStored(packed: string, hash: string, validated: boolean): Promise<Rules> {
+  return compileRules(await graphOf(packed, validated), hash, { lazy: true, optimize: false });
+}
