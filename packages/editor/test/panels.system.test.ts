@@ -1,6 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { TEMPLATES } from '@edgeward/graph-schema/templates';
 import { expect, test } from 'vitest';
+import { workload } from '../../../bench/workload.mjs';
+import { withPositions } from '../src/app/model/layout.ts';
 import { adminRules, eventually, openEditor, seriousViolations } from './page.ts';
 
 const template = (wanted: string) => structuredClone(TEMPLATES.find(({ name }) => name === wanted).graph);
@@ -36,6 +38,8 @@ test('warns of a rule that an earlier one covers', async () => {
   await tab('Problems');
   await page.getByRole('list', { name: 'Problems' }).getByText(/never/).waitFor();
   await node('condition').getByRole('img', { name: 'warning' }).waitFor();
+  await button('Go to the earlier rule').click();
+  expect(await field('Value').inputValue()).toBe('/admin');
 });
 
 test('what cannot be drawn can be mended from the list of problems', async () => {
@@ -73,6 +77,40 @@ test('lists and settings are edited, and a bad pasted entry is named', async () 
   });
 });
 
+test('a long list is loaded from a file and edited a stretch at a time, losing nothing', async () => {
+  const entries = Array.from({ length: 9000 }, (_, number) => `10.0.${number >> 8}.${number & 255}`);
+  const { page, button, field, see, choose, save } = await openEditor(
+    { ...adminRules(), lists: { bad: [] } },
+    { files: { 'bad.txt': entries.join('\r\n') } },
+  );
+  await button('Lists').click();
+  await choose(button('Replace from a file'), 'bad.txt');
+  await see('Entries 1 to 2,000 of 9,000.');
+  await field('Go to an entry').fill(entries[5000]);
+  await field('Entries').press('Control+Home');
+  await page.keyboard.type('::1\n');
+  await see('Entries 5,001 to 7,001 of 9,001.');
+  await button('Done').click();
+  expect((await save()).lists.bad).toEqual(entries.toSpliced(5000, 0, '::1'));
+});
+
+test('in a large graph, Send goes to the rule that decided, and the minimap goes back', async () => {
+  const { nodes, edges } = workload(60).graph;
+  const { page, button, field, node, tab } = await openEditor({
+    nodes: nodes.map(({ position: _, ...rest }) => rest),
+    edges,
+  });
+  await tab('Simulate');
+  expect(await node('r48').count()).toBe(0);
+  await field('URL or curl command').fill(nodes.find(({ id }) => id === 'r48').data.conditions[0].value);
+  await button('Send').click();
+  await node('r48')
+    .locator('.taken', { hasText: /"match$/ })
+    .waitFor();
+  await page.getByRole('img', { name: 'Minimap' }).click({ position: { x: 48, y: 7 } });
+  await node('r0').waitFor();
+});
+
 test('a list in another file is flagged until a copy is loaded, and stays a reference', async () => {
   const rules = { ...adminRules(), lists: { bad: { file: 'bad.txt' } } };
   Object.assign(rules.nodes[1], { type: 'listLookup', data: { listType: 'bad', field: 'clientIp' } });
@@ -92,18 +130,20 @@ test('a list in another file is flagged until a copy is loaded, and stays a refe
 });
 
 test('a pasted curl command is simulated, and a pattern matches anywhere in a value', async () => {
-  const { page, field, tab, see } = await openEditor(
+  const { page, button, field, tab, see } = await openEditor(
     withCondition({ field: 'userAgent', operator: 'matches', value: 'bot' }),
   );
   await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
   await page.evaluate(() =>
-    navigator.clipboard.writeText("curl 'https://shop.test/a' \\\n  -A examplebot/2"),
+    navigator.clipboard.writeText("curl 'https://shop.test/a' \\\n  -A examplebot/2 -b session=1"),
   );
   await tab('Simulate');
   await field('URL or curl command').press('Control+v');
   await see('Blocked with 403');
   await see('"examplebot/2"');
   expect(await field('URL or curl command').inputValue()).toBe('https://shop.test/a');
+  await button('Save as test').click();
+  await see('Its cookie will be written to the rules file');
 });
 
 test('the simulator asks for the facts that the rules read, and shows untested branches', async () => {
@@ -190,7 +230,7 @@ test('markup in a name, a message, an id or a request stays text', async () => {
 });
 
 test.each(['light', 'dark'])('axe finds no serious violation in the %s theme', async (colorScheme) => {
-  const rules = { ...template('starter'), lists: { office: ['192.0.2.1'] } };
+  const rules = { ...withPositions(template('starter')), lists: { office: ['192.0.2.1'] } };
   rules.nodes.push({ id: 'loose', type: 'cache', data: {} });
   rules.tests[0].expect = { outcome: 'block' };
   const { page, button, node, tab, see, choose } = await openEditor(rules, {
@@ -221,6 +261,11 @@ test.each(['light', 'dark'])('axe finds no serious violation in the %s theme', a
         () => button(name).click(),
       ]),
     ),
+    shortcuts: () => button('Keyboard shortcuts').click(),
+    deploy: () =>
+      button('Deploy')
+        .click()
+        .then(() => see(/Save first|FASTLY_API_TOKEN/)),
   };
   const found = [];
   for (const [name, show] of Object.entries(views)) {

@@ -1,9 +1,8 @@
-import { Background, MiniMap, ReactFlow, SelectionMode } from '@xyflow/react';
+import { Background, ReactFlow, SelectionMode } from '@xyflow/react';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import { setState, useEditor } from '../state/store.ts';
-import { attachCanvas, MIN_ZOOM, showPoint, showStart } from '../state/viewport.ts';
-import { lookOf } from '../ui/glyph.tsx';
+import { attachCanvas, MIN_ZOOM, showStart } from '../state/viewport.ts';
 import { createDrawer, type RuleNode, type WireEdge } from './elements.ts';
 import {
   onCanvasKey,
@@ -15,16 +14,13 @@ import {
   onNodesChange,
 } from './gestures.ts';
 import { marksOf } from './marks.ts';
+import { Minimap } from './minimap.tsx';
 import { CanvasTools, Chips, FirstSteps } from './overlays.tsx';
 import { EDGE_TYPES, NODE_TYPES, WireTip } from './parts.tsx';
 
 const MULTI_SELECT_KEYS = ['Meta', 'Control', 'Shift'];
-const MINIMAP_SIZE = { width: 132, height: 92 };
-/** A graph this small is taken in at a glance, and a minimap would only cover part of it. */
-const MINIMAP_FROM_NODES = 8;
 
 const showEditTab = (): void => setState({ tab: 'edit' });
-const minimapClass = ({ data }: RuleNode): string => `tone-${lookOf(data.node).tone}`;
 const refuse = (): boolean => false;
 
 export function Canvas(): ReactNode {
@@ -91,17 +87,8 @@ export function Canvas(): ReactNode {
         onlyRenderVisibleElements
       >
         <Background gap={24} />
-        {nodes.length >= MINIMAP_FROM_NODES && (
-          <MiniMap<RuleNode>
-            ariaLabel="Minimap"
-            style={MINIMAP_SIZE}
-            nodeClassName={minimapClass}
-            nodeBorderRadius={12}
-            onClick={(_event, point) => showPoint(point)}
-            pannable
-          />
-        )}
       </ReactFlow>
+      <Minimap />
       <FirstSteps />
       <Chips />
       <CanvasTools />

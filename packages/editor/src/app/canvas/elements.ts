@@ -2,7 +2,9 @@ import type { Issue } from '@edgeward/graph-schema';
 import type { TraceStep } from '@edgeward/interpreter';
 import { type Edge, type Node, type NodeHandle, Position } from '@xyflow/react';
 import {
+  createMemo,
   edgeKey,
+  edgesBySource,
   nodesById,
   outputKey,
   type Point,
@@ -55,50 +57,64 @@ export interface Elements {
 
 const HANDLE = 10;
 
-/** Turns a scene into React Flow's elements. One that looks as it did is the same object, so it is not redrawn. */
+/**
+ * Turns a scene into React Flow's elements. One that looks as it did is the same object, so it is not redrawn,
+ * and its look is not even worked out again unless something that bears on it has changed.
+ */
 export function createDrawer(): (scene: Scene) => Elements {
-  const known = new WeakMap<RawNode | RawEdge, { look: string; element: unknown }>();
-  function reuse<Element>(subject: RawNode | RawEdge, facts: unknown[], build: () => Element): Element {
-    const look = JSON.stringify(facts);
-    if (known.get(subject)?.look !== look) known.set(subject, { look, element: build() });
-    return known.get(subject)?.element as Element;
-  }
+  const [nodeByInputs, nodeByLook] = [createMemo<RuleNode>(), createMemo<RuleNode>()];
+  const [edgeByInputs, edgeByLook] = [createMemo<WireEdge>(), createMemo<WireEdge>()];
 
   return (scene) => {
-    const { document, dragged } = scene;
+    const { document, dragged, marks } = scene;
+    const { path, dead, untested, traffic } = marks;
     const nodes = nodesById(document);
     const place = (node: RawNode): Box => ({ ...boxOf(document, node), ...dragged?.get(node.id) });
-    return {
-      nodes: [...nodes.values()].map((node) => {
-        const [box, view, selected] = [place(node), viewOf(scene, node), scene.selectedNodes?.has(node.id)];
-        return reuse(node, [box, view, selected], () => nodeElement(node, box, view, selected));
-      }),
-      edges: document.edges.flatMap((edge) => {
-        const [source, target] = [nodes.get(edge.source), nodes.get(edge.target)];
-        if (!source || !target) return [];
+
+    function drawNode(node: RawNode): RuleNode {
+      const { id } = node;
+      const selected = scene.selectedNodes?.has(id);
+      const own = [edgesBySource(document).get(id), dragged?.get(id), marks.issues.get(id)];
+      return nodeByInputs(node, [...own, selected, path, untested, traffic], () => {
+        const [box, view] = [place(node), viewOf(scene, node)];
+        return nodeByLook(node, [JSON.stringify([box, view]), selected], () =>
+          nodeElement(node, box, view, selected),
+        );
+      });
+    }
+
+    function drawEdge(edge: RawEdge): WireEdge | [] {
+      const [source, target] = [nodes.get(edge.source), nodes.get(edge.target)];
+      if (!source || !target) return [];
+      const id = edgeKey(edge);
+      const selected = scene.selectedEdges?.has(id);
+      const picks = [selected, touchesSelection(scene, edge), scene.dropEdge === id];
+      const ends = [source, target, dragged?.get(source.id), dragged?.get(target.id), document.edges];
+      return edgeByInputs(edge, [...ends, ...picks, path, dead, untested, traffic], () => {
         const output = outputOf(source, edge);
-        const box = place(source);
+        const { x, y, width } = place(source);
         const from = {
-          x: box.x + box.width,
-          y: box.y + outputY(source, drawnOutputs(document, source).indexOf(output)),
+          x: x + width,
+          y: y + outputY(source, drawnOutputs(document, source).indexOf(output)),
         };
-        const to = place(target);
         const style = styleOf(scene, edge, output);
-        const selected = scene.selectedEdges?.has(edgeKey(edge));
-        return reuse<WireEdge>(edge, [from, to, output, style, selected], () => ({
-          id: edgeKey(edge),
+        const element: WireEdge = {
+          id,
           type: 'wire',
           source: source.id,
           sourceHandle: output,
           target: target.id,
           selected,
           // Edges often share a stretch, where the one that matters must be on top.
-          zIndex: selected || /on-path|drop-target/.test(style.className) ? 1 : 0,
+          zIndex: selected || /on-path|drop-target|near/.test(style.className) ? 1 : 0,
           ariaLabel: `Edge from ${source.id} (${outputLabel(source, output)}) to ${target.id}`,
-          data: { ...style, path: routeEdge(from, { ...to, inputY: INPUT_Y }) },
-        }));
-      }),
-    };
+          data: { ...style, path: routeEdge(from, { ...place(target), inputY: INPUT_Y }) },
+        };
+        return edgeByLook(edge, [JSON.stringify(element)], () => element);
+      });
+    }
+
+    return { nodes: [...nodes.values()].map(drawNode), edges: document.edges.flatMap(drawEdge) };
   };
 }
 
@@ -171,11 +187,12 @@ function actualOf({ conditions = [], note }: TraceStep): string | undefined {
     : note;
 }
 
-function styleOf(
-  { document, marks, dropEdge }: Scene,
-  edge: RawEdge,
-  output: string,
-): { className: string; width?: number } {
+function touchesSelection({ selectedNodes }: Scene, { source, target }: RawEdge): boolean {
+  return selectedNodes?.size === 1 && (selectedNodes.has(source) || selectedNodes.has(target));
+}
+
+function styleOf(scene: Scene, edge: RawEdge, output: string): { className: string; width?: number } {
+  const { document, marks, dropEdge } = scene;
   const start = { nodeId: edge.source, output };
   // Of several edges on one output, requests follow only the first.
   const isFollowed = edgesOn(document, start)[0] === edge;
@@ -186,6 +203,7 @@ function styleOf(
     marks.untested?.has(outputKey(start)) && 'untested',
     (!isFollowed || marks.dead?.has(outputKey(start)) || (marks.traffic && !requests)) && 'never',
     requests && !marks.path && 'busy',
+    !marks.path && touchesSelection(scene, edge) && 'near',
     dropEdge === edgeKey(edge) && 'drop-target',
   ];
   const width =

@@ -24,11 +24,12 @@ export interface MarkSources {
 
 export function marksOf({ review, simulating, showUntested, traffic }: MarkSources): Marks {
   const decision = simulating ? review?.simulation?.decision : undefined;
+  const dead = review?.issues.flatMap(({ nodeId, output }) =>
+    nodeId && output ? outputKey({ nodeId, output }) : [],
+  );
   return {
     issues: groupBy(review?.issues ?? [], (issue) => issue.nodeId),
-    dead: new Set(
-      review?.issues.flatMap(({ nodeId, output }) => (nodeId && output ? outputKey({ nodeId, output }) : [])),
-    ),
+    dead: dead?.length ? new Set(dead) : undefined,
     path: decision && {
       steps: new Map(decision.trace?.map((step) => [step.nodeId, step])),
       end: decision.nodeId,

@@ -1,16 +1,17 @@
 import { List, Plus } from 'lucide-react';
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { arrayOf, freeName, recordOf, textOf } from '../model/document.ts';
 import { setInSection } from '../model/edits.ts';
 import { issuesForForm } from '../model/issues.ts';
 import { fileOf, listOf, parseEntries, renameList } from '../model/lists.ts';
-import { closeDialog, edit, useDocument, useEditor } from '../state/store.ts';
+import { closeDialog, edit, setState, useDocument, useEditor } from '../state/store.ts';
 import { chooseListFile } from '../state/transfer.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog, DoneButton } from '../ui/dialog.tsx';
 import { Field, type FieldProblem, ProblemLines, TextInput } from '../ui/field.tsx';
 import { Empty, Note } from '../ui/note.tsx';
 import { count, formatCompact } from '../ui/words.ts';
+import { ListEntries } from './list-entries.tsx';
 
 export function ListsDialog({ name: wanted }: { name?: string }): ReactNode {
   const lists = recordOf(useDocument().lists);
@@ -86,10 +87,10 @@ function ListEditor({
     name,
   );
   const [nameProblems, setNameProblems] = useState<FieldProblem[]>([]);
+  const [imports, setImports] = useState(0);
   const lists = recordOf(document.lists);
   const list = lists[name];
   const file = fileOf(list);
-  const text = useMemo(() => (Array.isArray(list) ? list.map(textOf).join('\n') : textOf(list)), [list]);
   const users = document.nodes.filter((node) => listOf(node) === name).length;
 
   function rename(typed: string): void {
@@ -106,6 +107,11 @@ function ListEditor({
     onRename(next);
   }
 
+  function replace(entries: string[]): void {
+    edit((current) => setInSection(current, 'lists', name, entries));
+    setImports(imports + 1);
+  }
+
   function remove(): void {
     edit((current) => setInSection(current, 'lists', name, undefined));
     onDelete();
@@ -117,23 +123,14 @@ function ListEditor({
         {(control) => <TextInput {...control} value={name} onChange={rename} />}
       </Field>
       {file === undefined ? (
-        <Field
-          label="Entries"
-          hint="One on each line. Addresses may also be separated by commas."
+        <ListEntries
+          key={imports}
+          entries={Array.isArray(list) ? list : parseEntries(textOf(list))}
           problems={issues}
-        >
-          {(control) => (
-            <TextInput
-              {...control}
-              multiline
-              className="mono tall"
-              value={text}
-              onChange={(typed) =>
-                edit((current) => setInSection(current, 'lists', name, parseEntries(typed)), `list ${name}`)
-              }
-            />
-          )}
-        </Field>
+          onChange={(entries) =>
+            edit((current) => setInSection(current, 'lists', name, entries), `list ${name}`)
+          }
+        />
       ) : (
         <>
           <ListInFile file={file} />
@@ -142,6 +139,11 @@ function ListEditor({
       )}
       <div className="row">
         <p className="hint grow">Used by {count(users, 'node')}</p>
+        {file === undefined && (
+          <Button className="small" onClick={() => chooseListFile(replace)}>
+            Replace from a file
+          </Button>
+        )}
         <Button className="small danger" onClick={remove}>
           Delete the list
         </Button>
@@ -152,6 +154,8 @@ function ListEditor({
 
 function ListInFile({ file }: { file: string }): ReactNode {
   const entries = useEditor((state) => state.lentLists.get(file));
+  const lend = (copy: string[]): void =>
+    setState(({ lentLists }) => ({ lentLists: new Map(lentLists).set(file, copy) }));
   return (
     <Note severity="info">
       <p>
@@ -159,7 +163,7 @@ function ListInFile({ file }: { file: string }): ReactNode {
         this page to simulate and test with it.
       </p>
       {entries && <p>The copy has {count(entries.length, 'entry', 'entries')}.</p>}
-      <Button className="small start" onClick={() => chooseListFile(file)}>
+      <Button className="small start" onClick={() => chooseListFile(lend)}>
         Load the file
       </Button>
     </Note>

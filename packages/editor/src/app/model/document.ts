@@ -50,6 +50,29 @@ export function remembered<Subject extends object, Answer>(
   };
 }
 
+/** As `remembered`, for answers that also depend on other things. It keeps the latest for each subject. */
+export function createMemo<Answer>(): (subject: object, inputs: unknown[], compute: () => Answer) => Answer {
+  const known = new WeakMap<object, { inputs: unknown[]; answer: Answer }>();
+  return (subject, inputs, compute) => {
+    const last = known.get(subject);
+    if (last?.inputs.every((input, index) => input === inputs[index])) return last.answer;
+    const answer = compute();
+    known.set(subject, { inputs, answer });
+    return answer;
+  };
+}
+
+/** Whether two JSON values are equal. Versions of a document share what is unchanged, which is skipped. */
+export function isSame(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, index) => isSame(item, b[index]));
+  if (!isRecord(a) || !isRecord(b)) return false;
+  return [...Object.keys(a), ...Object.keys(b).filter((key) => !Object.hasOwn(a, key))].every((key) =>
+    isSame(a[key], b[key]),
+  );
+}
+
 /** Of nodes that share an id, the first. */
 export const nodesById = remembered((document: RawDocument): ReadonlyMap<string, RawNode> => {
   const nodes = new Map<string, RawNode>();
@@ -67,9 +90,10 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
-export const edgesBySource = remembered(
-  (document: RawDocument): ReadonlyMap<string, RawEdge[]> => groupBy(document.edges, (edge) => edge.source),
-);
+const bySource = remembered((edges: RawEdge[]) => groupBy(edges, (edge) => edge.source));
+
+/** The same arrays for as long as no edge changes, so that what is worked out from them can be kept. */
+export const edgesBySource = ({ edges }: RawDocument): ReadonlyMap<string, RawEdge[]> => bySource(edges);
 
 let edgesSeen = 0;
 

@@ -3,6 +3,9 @@ import type { Point } from './document.ts';
 const STUB = 18;
 const CORNER = 9;
 const ARROW = 8;
+/** Curves that climb further than this would smear together. */
+const MAX_CLIMB = 200;
+const LANES = [12, 20, 28];
 
 /**
  * An SVG path from an output on a node's right side. A target further right is entered from the left, and
@@ -10,8 +13,12 @@ const ARROW = 8;
  */
 export function routeEdge(from: Point, target: Point & { width: number; inputY: number }): string {
   const left = { x: target.x - ARROW, y: target.y + target.inputY };
-  if (left.x >= from.x + 12) {
-    const reach = Math.max(24, Math.min((left.x - from.x) / 2, 160));
+  // Edges from many rules to one ending share a trunk. Different endings tend to get different lanes.
+  const trunk = left.x - (LANES[Math.abs(Math.round(target.y / 7)) % LANES.length] ?? 0);
+  if (Math.abs(left.y - from.y) > MAX_CLIMB && trunk > from.x + STUB)
+    return rounded([from, { x: trunk, y: from.y }, { x: trunk, y: left.y }, left]);
+  if (left.x >= from.x) {
+    const reach = Math.max(Math.min(24, left.x - from.x + 8), Math.min((left.x - from.x) / 2, 160));
     return `M${from.x},${from.y} C${from.x + reach},${from.y} ${left.x - reach},${left.y} ${left.x},${left.y}`;
   }
   const isBelow = target.y >= from.y + 40;

@@ -1,4 +1,5 @@
 import {
+  createMemo,
   edgesBySource,
   isRecord,
   mapNodes,
@@ -60,10 +61,14 @@ export function outputY(node: RawNode, index: number): number {
   return ABOVE_OUTPUTS + linesOf(node) * LINE_HEIGHT + (index + 0.5) * OUTPUT_HEIGHT;
 }
 
-export function boxOf(document: RawDocument, node: RawNode): Box {
-  const { x, y } = positionOf(node) ?? { x: 0, y: 0 };
-  const height = outputY(node, drawnOutputs(document, node).length - 0.5) + BELOW_OUTPUTS;
-  return { x, y, width: node.type === 'request' ? REQUEST_WIDTH : NODE_WIDTH, height };
+const keptBox = createMemo<Readonly<Box>>();
+
+export function boxOf(document: RawDocument, node: RawNode): Readonly<Box> {
+  return keptBox(node, [edgesBySource(document).get(node.id)], () => {
+    const { x, y } = positionOf(node) ?? { x: 0, y: 0 };
+    const height = outputY(node, drawnOutputs(document, node).length - 0.5) + BELOW_OUTPUTS;
+    return { x, y, width: node.type === 'request' ? REQUEST_WIDTH : NODE_WIDTH, height };
+  });
 }
 
 export function boundsOf(document: RawDocument, nodes: readonly RawNode[] = document.nodes): Box {

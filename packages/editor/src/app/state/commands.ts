@@ -30,6 +30,8 @@ import { reviewed } from './review.ts';
 import { currentDocument, edit, getState, notify, select, selectionOf, setState } from './store.ts';
 import { reveal, showStart, visibleArea } from './viewport.ts';
 
+const CREDENTIAL_HEADER = /cookie|authorization|api-?key|token|secret/i;
+
 export const undoEdit = (): void => setState(({ history }) => ({ history: undo(history) }));
 export const redoEdit = (): void => setState(({ history }) => ({ history: redo(history) }));
 
@@ -143,7 +145,14 @@ export function saveAsTest({ trial: { request, times }, decision }: Simulation):
   }
   const name = freeName(testNameOf(request, times, decision), new Set(tests.map((other) => other.name)));
   edit((document) => changeTests(document, (all) => [...all, { name, ...test }]));
-  notify('success', `Added the test "${name}".`);
+  // A curl command copied from a browser carries a live session.
+  const credentials = Object.keys(request.headers ?? {}).filter((header) => CREDENTIAL_HEADER.test(header));
+  if (credentials.length === 0) notify('success', `Added the test "${name}".`);
+  else
+    notify(
+      'warning',
+      `Added the test "${name}". Its ${credentials.join(' and ')} will be written to the rules file. If that is a real credential, undo, change it and save the test again.`,
+    );
 }
 
 export function tidy(): void {

@@ -1,6 +1,6 @@
 import { type FileState, isRawDocument, type RawDocument } from '../../protocol.ts';
 import { recordOf } from '../model/document.ts';
-import { getState, isDirty, jsonOf, setState, useEditor } from './store.ts';
+import { getState, isDirty, setState, useEditor } from './store.ts';
 
 export interface Draft {
   document: RawDocument;
@@ -12,7 +12,7 @@ const keyOf = (file: FileState): string => `edgeward-draft:${file.path}`;
 
 /** Revisions last only as long as the server does, so a draft remembers what the file said instead. */
 function fingerprintOf({ document }: FileState): string {
-  const text = document ? jsonOf(document) : '';
+  const text = document ? JSON.stringify(document) : '';
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return `${text.length}:${hash}`;

@@ -3,13 +3,13 @@ import type { FileState } from '../../protocol.ts';
 import type { Review, Traffic } from '../engine/messages.ts';
 import {
   edgeKey,
+  isSame,
   nodesById,
   type Output,
   type Point,
   type RawDocument,
   type RawEdge,
   type RawNode,
-  remembered,
 } from '../model/document.ts';
 import { endRun, type History, record, startHistory } from '../model/history.ts';
 import { DEFAULT_FORM, type RequestForm } from '../model/request-form.ts';
@@ -80,10 +80,8 @@ export const { getState, setState } = useEditor;
 export const currentDocument = (): RawDocument => getState().history.present;
 export const useDocument = (): RawDocument => useEditor((state) => state.history.present);
 
-export const jsonOf = remembered((document: RawDocument): string => JSON.stringify(document));
-
 export function isDirty({ saved, history }: EditorState): boolean {
-  return saved !== undefined && saved !== history.present && jsonOf(saved) !== jsonOf(history.present);
+  return saved !== undefined && !isSame(saved, history.present);
 }
 
 /** Makes one undoable change. Consecutive changes with the same `run` are undone together. */

@@ -1,5 +1,5 @@
 import type { ReplayMessage, ReplayRequest } from '../engine/messages.ts';
-import { type RawDocument, remembered } from '../model/document.ts';
+import { isSame, type RawDocument, remembered } from '../model/document.ts';
 import { withListEntries } from '../model/lists.ts';
 import { currentDocument, getState, setState, useEditor } from './store.ts';
 
@@ -8,9 +8,12 @@ const QUIET_MILLISECONDS = 600;
 let worker: Worker | undefined;
 
 /** Moving a node or adding a test changes no decision, and is no reason to read a log again. */
-const meaningOf = remembered(({ nodes, edges, lists, settings }: RawDocument): string =>
-  JSON.stringify([nodes.map(({ id, type, data }) => [id, type, data]), edges, lists, settings]),
-);
+const meaningOf = remembered(({ nodes, edges, lists, settings }: RawDocument): unknown[] => [
+  nodes.map(({ id, type, data }) => [id, type, data]),
+  edges,
+  lists,
+  settings,
+]);
 
 export function replayLog(log: File): void {
   worker?.terminate();
@@ -39,8 +42,8 @@ export function keepReplaying(): void {
   let timer: number | undefined;
   useEditor.subscribe((state, before) => {
     if (!state.replay) return;
-    const isSame = meaningOf(state.history.present) === meaningOf(before.history.present);
-    if (isSame && state.lentLists === before.lentLists) return;
+    const meansSame = isSame(meaningOf(state.history.present), meaningOf(before.history.present));
+    if (meansSame && state.lentLists === before.lentLists) return;
     worker?.terminate();
     worker = undefined;
     setState({ replay: { log: state.replay.log, progress: 0 } });

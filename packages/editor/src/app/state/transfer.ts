@@ -4,7 +4,7 @@ import { withPositions } from '../model/layout.ts';
 import { fileListNames } from '../model/lists.ts';
 import { messageOf } from '../ui/words.ts';
 import { readImport, readList } from './api.ts';
-import { confirm, currentDocument, edit, getState, jsonOf, notify, select, setState } from './store.ts';
+import { confirm, currentDocument, edit, getState, notify, select } from './store.ts';
 import { showStart } from './viewport.ts';
 
 export function chooseFile(onChosen: (file: File) => void): void {
@@ -32,12 +32,10 @@ export async function importFile(file: File): Promise<void> {
   notify('success', `Imported ${file.name} in place of the graph. Undo brings the old one back.`);
 }
 
-/** Asks for a copy of the list file at `path`, to simulate and test with. */
-export function chooseListFile(path: string): void {
+export function chooseListFile(onRead: (entries: string[]) => void): void {
   chooseFile(async (file) => {
     try {
-      const entries = await readList(file);
-      setState(({ lentLists }) => ({ lentLists: new Map(lentLists).set(path, entries) }));
+      onRead(await readList(file));
     } catch (error) {
       notify('error', `${file.name} could not be read. ${messageOf(error)}`);
     }
@@ -53,7 +51,7 @@ export async function exportRules(form: 'json' | 'packed'): Promise<void> {
     );
     return;
   }
-  const json = jsonOf(currentDocument());
+  const json = JSON.stringify(currentDocument());
   if (json.includes(SECRET_PLACEHOLDER)) {
     const message =
       'Secrets written in the rules file never reach the browser, so the export will lack them. To keep them, copy the file or use edgeward pack.';
