@@ -9,6 +9,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { launchBrowser } from './support/browser.ts';
 import { ROOT } from './support/command.ts';
 import { filesBefore, readPage } from './support/doc-examples.ts';
+import { expectFastlyBuild, startServer } from './support/installed.ts';
 import { installInto, mustRun, npm } from './support/npm.ts';
 import { exportedNames, PACKAGES } from './support/packages.ts';
 
@@ -18,7 +19,6 @@ const tarballs = {};
 const projects = new Map();
 
 beforeAll(async () => {
-  await mustRun(ROOT, process.execPath, 'scripts/turbo.mjs', 'run', 'build');
   for (const { name, filename } of JSON.parse(
     await npm(ROOT, 'pack', '--workspaces', '--json', '--pack-destination', work),
   )) {
@@ -27,15 +27,18 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(work, { recursive: true, force: true }));
 
-/** A project that depends on one package. Overrides stand in for publishing, and install nothing unasked. */
-function projectWith(id) {
-  const name = `@edgeward/${id}`;
-  const folder = join(work, id);
+/** Overrides stand in for publishing, and install nothing unasked. */
+function installWith(folder, name, others = {}) {
   const overrides = Object.fromEntries(
     Object.entries(tarballs).map(([each, file]) => [each, `file:${file}`]),
   );
-  if (!projects.has(id))
-    projects.set(id, installInto(folder, { dependencies: { [name]: overrides[name] }, overrides }));
+  return installInto(folder, { dependencies: { [name]: overrides[name], ...others }, overrides });
+}
+
+/** A project that depends on one package. */
+function projectWith(id) {
+  const folder = join(work, id);
+  if (!projects.has(id)) projects.set(id, installWith(folder, `@edgeward/${id}`));
   return projects.get(id).then(() => folder);
 }
 
@@ -136,6 +139,10 @@ test('the cli package carries a working command', async () => {
   expect(
     existsSync(join(folder, JSON.parse(readFileSync(join(folder, 'started.json'), 'utf8')).$schema)),
   ).toBe(true);
+
+  const editor = await fetch(await startServer(edgeward, folder, 'edit', 'started.json', '--no-open'));
+  expect(await editor.text()).toContain('<script type="module"');
+  await expectFastlyBuild(edgeward, folder, 'started.json');
 });
 
 test('the types of every entry compile in a strict project, with nothing skipped', async () => {
@@ -153,10 +160,21 @@ test('the types of every entry compile in a strict project, with nothing skipped
 });
 
 const scannerTests = (options) => `
-  import { compile } from '@edgeward/interpreter';
-  const program = compile(${JSON.stringify(TEMPLATES.find(({ name }) => name === 'scanner-paths').graph)}, ${options});
-  globalThis.outcomes = ['/.env', '/app.environment.js'].map((url) => program.evaluate({ url }).outcome);
+import { compile } from '@edgeward/interpreter';
+const program = compile(${JSON.stringify(TEMPLATES.find(({ name }) => name === 'scanner-paths').graph)}, ${options});
+globalThis.outcomes = ['/.env', '/app.environment.js'].map((url) => program.evaluate({ url }).outcome);
 `;
+
+test('the optional engine judges once its peer is installed', async () => {
+  const folder = join(work, 'with-re2-wasm');
+  const { name, peerDependencies } = PACKAGES.find(({ id }) => id === 'interpreter').manifest;
+  await installWith(folder, name, peerDependencies);
+  const code = `import { re2WasmEngine } from '@edgeward/interpreter/re2-wasm';
+${scannerTests('{ regexEngine: re2WasmEngine }')}
+console.log(outcomes.join());`;
+  expect(await runScript(folder, 'engine.mjs', code)).toBe('block,forward\n');
+  expect(await runScript(folder, 'engine.cjs', asCommonJs(code))).toBe('block,forward\n');
+});
 
 test('the interpreter bundles for a browser, and judges there', async () => {
   const stdin = { contents: scannerTests('{}'), resolveDir: await projectWith('interpreter') };

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -10,6 +9,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import manifest from '../package.json' with { type: 'json' };
 import { launchBrowser } from './support/browser.ts';
 import { ROOT } from './support/command.ts';
+import { expectFastlyBuild, startServer } from './support/installed.ts';
 import { installInto, mustRun, npm } from './support/npm.ts';
 
 const work = mkdtempSync(join(tmpdir(), 'edgeward-root-'));
@@ -33,28 +33,17 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(work, { recursive: true, force: true }));
 
-/** Starts a server command, and resolves to the URL that it prints. */
-function startServer(edgeward, cwd, ...args) {
-  const child = spawn(edgeward, [...args, '--port', '0'], { cwd });
-  const closed = once(child, 'close');
-  onTestFinished(() => child.kill() && closed);
-  let printed = '';
-  return new Promise((resolve, reject) => {
-    const read = (chunk) => {
-      printed += chunk;
-      const [url] = /http:\/\/127\.0\.0\.1:\d+[^\s"]*(?=[\s"])/.exec(printed) ?? [];
-      if (url) resolve(url.replace(/[.,]$/, ''));
-    };
-    child.stdout.on('data', read);
-    child.stderr.on('data', read);
-    closed.then(() => reject(new Error(`It ended early:\n${printed}`)), reject);
-  });
-}
-
 test('the tarball passes publint', async () => {
   const pack = { tarball: new Uint8Array(readFileSync(tarball)).buffer };
   const { messages, pkg } = await publint({ pack, level: 'warning' });
   expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
+});
+
+test('the clone runs its own command through npx', async () => {
+  const cache = ['--cache', join(work, 'npx-cache')];
+  expect(await mustRun(clone, 'npx', ...cache, '--offline', 'edgeward', '--version')).toBe(
+    `${manifest.version}\n`,
+  );
 });
 
 describe.each([
@@ -109,4 +98,7 @@ describe.each([
     await page.goto(url);
     await expect.poll(() => page.locator('.react-flow__node').count(), { timeout: 60_000 }).toBe(6);
   });
+
+  test('fastly build asks for the SDK, then builds', () =>
+    expectFastlyBuild(edgeward, project, 'rules.json'));
 });
