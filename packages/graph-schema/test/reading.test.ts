@@ -33,6 +33,7 @@ test.each([
   ['{\u200b"nodes": [] }', 'syntax', 1, 2, '\\u200b'],
   ['{\n<<<<<<< HEAD\n}', 'syntax', 2, 1, 'merge conflict'],
   ['{ "nodes": [', 'syntax', 1, 13, 'closing ]'],
+  ['```json\n{}\n```', 'syntax', 1, 1, 'code fence'],
   ['{} {}', 'syntax', 1, 4, 'more after the end'],
   ['{ "nodes": [],\n  "\\u006eodes": [] }', 'duplicate-key', 2, 3, '"nodes" appears twice'],
   [Buffer.from('{\n "a": "é" }', 'latin1'), 'bad-encoding', 2, 8, 'Latin-1'],
@@ -46,6 +47,7 @@ test.each([
 test.each([
   [' \n', 'empty-file'],
   ['[]', 'not-a-graph'],
+  ['{ "name": "app", "version": "0.1.0" }', 'not-a-graph'],
   [graph, 'not-a-graph'],
   [gzipSync(text), 'bad-encoding'],
   [utf16(text).toString(), 'bad-encoding'],

@@ -87,6 +87,8 @@ describe('fields', () => {
     [when('queryParam:a', 'equals', '2'), '/?a=1&a=2'],
     [when('cookie:b', 'equals', 'x=y'), { headers: { cookie: ['a=1', 'b="x=y"'] } }],
     [when('header', 'equals', '1, 2', { headerName: 'X-A' }), sent(['1', '2'])],
+    [when('x-a', 'equals', 'é€😀%41'), sent(Buffer.from('é€😀%41').toString('latin1'))],
+    [when('x-a', 'equals', 'é\xe0\x80\x80é'), sent('\xe9\xe0\x80\x80\xc3\xa9')],
     [when('header:country', 'equals', 'DE'), { headers: { country: 'DE' } }],
     [when('constructor', 'notExists'), { headers: {} }],
     [when('referrer', 'exists'), { headers: { referer: 'x' } }],

@@ -32,7 +32,7 @@ export function inspectGraph(input: unknown): Inspection {
 }
 
 function readTop(input: unknown, top: Place): Graph | undefined {
-  if (!isObject(input) || (input.nodes === undefined && input.version === undefined)) {
+  if (!isObject(input) || (input.nodes === undefined && typeof input.version !== 'number')) {
     const found = isObject(input)
       ? 'an object with no nodes'
       : typeof input === 'string'

@@ -76,6 +76,8 @@ export function parseJson(text: string): unknown {
 function explainSymbol(text: string, offset: number): Explanation {
   const character = text.charAt(offset);
   if (text.startsWith('<<<<<<<', offset)) return ['This is a merge conflict.', 'Resolve it.'];
+  if (text.startsWith('```', offset))
+    return ['This is a Markdown code fence.', 'Remove it, and its partner.'];
   if (/[‘’“”]/.test(character)) return ['This is a curly quote.', NOT_JSON[1]];
   if (!/[\p{Cc}\p{Cf}\p{Z}]/u.test(character)) return NOT_JSON;
   return [`There is an invisible character here, ${quote(character)}.`, 'Remove it.'];

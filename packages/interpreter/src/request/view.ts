@@ -1,6 +1,6 @@
 import { type Address, formatAddress, LIMITS, parseAddress } from '@edgeward/graph-schema';
 import type { HeaderLookup, RequestInput } from '../types.ts';
-import { formDecode } from './percent.ts';
+import { decodeBytes, formDecode } from './percent.ts';
 import type { Target } from './target.ts';
 
 /** A field's value. It is an array only when a parameter or a cookie is repeated. */
@@ -30,6 +30,10 @@ export class RequestView {
 
   /** `name` is in lower case. */
   header(name: string): string {
+    return decodeBytes(this.sentHeader(name));
+  }
+
+  private sentHeader(name: string): string {
     const { headers } = this.input;
     if (headers === undefined || headers === null) return '';
     if (typeof headers.get === 'function') return (headers as HeaderLookup).get(name) ?? '';

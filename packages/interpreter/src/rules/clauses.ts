@@ -24,7 +24,8 @@ export function clausesOf(written: Clause, readings: Readings): Clause[] {
   const { reading, kind, values } = written;
   if (kind !== 'matches' && !TEXT_KINDS.includes(kind)) return [written];
   const name = reading.ref.kind === 'field' ? reading.ref.name : '';
-  if (name !== 'path' && name !== 'host') return [inComparedForm(written, readings)];
+  const mayDiffer = name === 'host' || (name === 'path' && ESCAPE.test(values.join()));
+  if (!mayDiffer) return [inComparedForm(written, readings)];
   const groups = new Map<Reading, string[]>();
   for (const value of values) {
     const [chosen, text] = (name === 'path' ? forPath : forHost)(value, written, readings);

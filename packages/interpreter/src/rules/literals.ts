@@ -12,6 +12,8 @@ const MAX_DEPTH = 100;
 const UNKNOWN: Known = {};
 const EMPTY: Known = { exact: [''] };
 
+/** A run of characters that stand for themselves, less the last if it is repeated. */
+const PLAIN = /[^$()*+.?[\\^{|\x80-\uffff]+(?![*+?{])/y;
 const REPEAT = /(?:[*+?]|\{(\d+)(?:,\d*)?\})\??/y;
 const GROUP_START = /\((?:\?(?:P?<\w+>|[a-zA-Z-]*:))?(?!\?)/y;
 const FLAGS = /\(\?[a-zA-Z-]*\)(?![*+?{])/y;
@@ -80,6 +82,8 @@ class Reader {
   }
 
   private atom(depth: number): Known {
+    const plain = this.take(PLAIN);
+    if (plain) return { exact: [plain[0].toLowerCase()] };
     const character = this.source.charAt(this.at);
     if (character === '(') return this.group(depth);
     if (character === '[') return this.skipClass();
