@@ -9,7 +9,7 @@ function takesValue(data: Readonly<Record<string, unknown>>): boolean {
 /** How every node that reads a field names it. */
 export const FIELD_PROPERTIES: readonly Property[] = [
   property('field', 'field', 'Field', 'What to read from the request.', { required: true }),
-  property('headerName', 'text', 'Header name', 'The header to read, when the field is `header`.', {
+  property('headerName', 'text', 'Header name', 'The header to read.', {
     required: true,
     ...whenIs('field', 'header'),
   }),

@@ -117,7 +117,7 @@ export const NODES: { readonly [Type in NodeType]: NodeSpec<NodeData[Type]> } = 
         ...REQUIRED,
         choices: ['add', 'threshold'],
       }),
-      property('value', 'number', 'Points', 'What `add` adds. It may be negative.', {
+      property('value', 'number', 'Points', 'How much to add. It may be negative.', {
         ...REQUIRED,
         min: -A_BILLION,
         max: A_BILLION,
@@ -148,7 +148,7 @@ export const NODES: { readonly [Type in NodeType]: NodeSpec<NodeData[Type]> } = 
         ],
       }),
       ...FIELD_PROPERTIES,
-      property('pattern', 'pattern', 'Pattern', 'For `extract`: group 1 is kept, or else the whole match.', {
+      property('pattern', 'pattern', 'Pattern', 'Group 1 is kept, or else the whole match.', {
         ...REQUIRED,
         ...whenIs('operation', 'extract'),
       }),
