@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { workload } from '../../../bench/workload.mjs';
 import { setNodeData } from '../src/app/model/edits.ts';
+import { drawnOutputs } from '../src/app/model/geometry.ts';
 import { arrange, withPositions } from '../src/app/model/layout.ts';
 import { hiddenEdges, overlapping } from './drawing.ts';
 
@@ -103,4 +104,17 @@ test('a node that grows moves others only once it would crowd them', () => {
   expect(typed(25).nodes.slice(1)).toEqual(before.nodes.slice(1));
   for (const document of [typed(25), typed(50), typed(100)])
     expect([...overlapping(document), ...hiddenEdges(document)]).toEqual([]);
+});
+
+test("an allow-list's outputs are drawn in the order in which their edges do not cross", () => {
+  const document = conditions({ allowed: ['denied', 'no1'], denied: ['no2', 'origin'] });
+  const orderOf = (wanted) =>
+    drawnOutputs(
+      document,
+      document.nodes.find(({ id }) => id === wanted),
+    );
+  expect([orderOf('allowed'), orderOf('denied')]).toEqual([
+    ['false', 'true'],
+    ['true', 'false'],
+  ]);
 });

@@ -36,6 +36,18 @@ describe('wiring', () => {
     expect(wires(bypassNode(insert('condition'), 'condition'))).toEqual(wires(PLAIN));
   });
 
+  test('traffic goes on from an allow-list by its match, when a node is added or taken out', () => {
+    const denying = addNode(insert('condition'), seed('block'), {
+      after: { nodeId: 'condition', output: 'true' },
+    }).document;
+    const rule = nodesById(denying).get('condition');
+    const allowing = swapOutputs(denying, rule);
+    for (const document of [denying, allowing]) {
+      expect(placementAfter(document, rule, seed('cache')).onEdge.target).toBe('backend');
+      expect(wires(bypassNode(document, 'condition'))).toEqual(wires(PLAIN));
+    }
+  });
+
   test('an output takes one edge, and none goes round or into the Request node', () => {
     const document = insert('cache', insert('condition'));
     const from = { nodeId: 'condition', output: 'false' };

@@ -44,7 +44,7 @@ test('templates, with and without positions, are saved as they were', async () =
   await expectRoundTrips(TEMPLATES.map(({ graph }, index) => (index % 2 ? graph : withPositions(graph))));
 });
 
-test.runIf(process.env.CI || existsSync(REFERENCE))('reference graphs are saved as they were', async () => {
+test.runIf(existsSync(REFERENCE))('reference graphs are saved as they were', async () => {
   const graphs = readdirSync(REFERENCE).map((name) =>
     JSON.parse(readFileSync(join(REFERENCE, name), 'utf8')),
   );

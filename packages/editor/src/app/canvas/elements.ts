@@ -13,7 +13,7 @@ import {
   type RawNode,
 } from '../model/document.ts';
 import { routeEdge } from '../model/edge-path.ts';
-import { type Box, boxOf, drawnOutputs, INPUT_Y, outputY } from '../model/geometry.ts';
+import { type Box, boxOf, drawnOutputs, INPUT_Y, onwardOutput, outputY } from '../model/geometry.ts';
 import { outputLabel, outputOf, outputsFor, sentenceOf, titleOf } from '../model/node-info.ts';
 import { edgesOn } from '../model/wiring.ts';
 import { quoted } from '../ui/words.ts';
@@ -74,7 +74,12 @@ export function createDrawer(): (scene: Scene) => Elements {
     function drawNode(node: RawNode): RuleNode {
       const { id } = node;
       const selected = scene.selectedNodes?.has(id);
-      const own = [edgesBySource(document).get(id), dragged?.get(id), marks.issues.get(id)];
+      const own = [
+        edgesBySource(document).get(id),
+        dragged?.get(id),
+        marks.issues.get(id),
+        onwardOutput(document, node),
+      ];
       return nodeByInputs(node, [...own, selected, path, untested, traffic], () => {
         const [box, view] = [place(node), viewOf(scene, node)];
         return nodeByLook(node, [JSON.stringify([box, view]), selected], () =>
@@ -89,7 +94,14 @@ export function createDrawer(): (scene: Scene) => Elements {
       const id = edgeKey(edge);
       const selected = scene.selectedEdges?.has(id);
       const picks = [selected, touchesSelection(scene, edge), scene.dropEdge === id];
-      const ends = [source, target, dragged?.get(source.id), dragged?.get(target.id), document.edges];
+      const ends = [
+        source,
+        target,
+        dragged?.get(source.id),
+        dragged?.get(target.id),
+        document.edges,
+        onwardOutput(document, source),
+      ];
       return edgeByInputs(edge, [...ends, ...picks, path, dead, untested, traffic], () => {
         const output = outputOf(source, edge);
         const { x, y, width } = place(source);

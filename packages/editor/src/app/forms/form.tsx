@@ -63,15 +63,15 @@ function Entry({ form, property }: { form: FormProps; property: Property }): Rea
     return <Conditions conditions={arrayOf(value)} issues={issues} onChange={change} />;
   if (kind === 'boolean' && property.default !== undefined) {
     const checked = String(isUnset(property, value) ? property.default : value) === 'true';
+    const isExplained = name !== 'caseSensitive' && issues.length === 0;
     return (
       <div>
         <Checkbox
           label={label}
-          title={form.terse ? help : undefined}
           checked={checked}
           onChange={(next) => change(next === property.default ? undefined : next)}
         />
-        {!form.terse && issues.length === 0 && <p className="hint check-hint">{help}</p>}
+        {isExplained && <p className="hint check-hint">{help}</p>}
         <ProblemLines problems={issues} />
       </div>
     );

@@ -1,6 +1,9 @@
 import type { Point } from './document.ts';
 
 const STUB = 18;
+/** An edge that skips rows runs further out, so it is not mistaken for the one to the next row. */
+const LONG_STUB = 29;
+const NEXT_ROW = 170;
 const CORNER = 9;
 const ARROW = 8;
 /** Curves that climb further than this would smear together. */
@@ -22,7 +25,8 @@ export function routeEdge(from: Point, target: Point & { width: number; inputY: 
     return `M${from.x},${from.y} C${from.x + reach},${from.y} ${left.x - reach},${left.y} ${left.x},${left.y}`;
   }
   const isBelow = target.y >= from.y + 40;
-  const gutter = (isBelow ? from.x : Math.max(from.x, target.x + target.width)) + STUB;
+  const stub = target.y - from.y > NEXT_ROW ? LONG_STUB : STUB;
+  const gutter = (isBelow ? from.x : Math.max(from.x, target.x + target.width)) + stub;
   const centre = target.x + target.width / 2;
   // Where the rows are close, the edge keeps clear of the node that it leaves.
   const above = target.y - (isBelow ? Math.max(16, Math.min(24, target.y - from.y - 26)) : 24);

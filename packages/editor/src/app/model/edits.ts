@@ -20,9 +20,10 @@ import {
   makeRoomBelow,
   moveNodes,
   NODE_WIDTH,
+  onwardOutput,
   ROW_GAP,
 } from './geometry.ts';
-import { outputsFor, passOutput } from './node-info.ts';
+import { outputsFor } from './node-info.ts';
 import { canInsert, connect, edgesOn, followOutputs, insertOnEdge, retarget, startOf } from './wiring.ts';
 
 export interface NodeSeed extends RawNode {
@@ -74,14 +75,14 @@ export function spotAfter(document: RawDocument, from: Output): Point | undefine
   if (!node) return undefined;
   const { x, y, width, height } = boxOf(document, node);
   const left = x + width - NODE_WIDTH;
-  return from.output === passOutput(node)
+  return from.output === onwardOutput(document, node)
     ? { x: left, y: y + height + ROW_GAP }
     : { x: left + COLUMN_PITCH, y };
 }
 
 /** Where a node added by keyboard goes while `node` is selected: its first open output, or its way onward. */
 export function placementAfter(document: RawDocument, node: RawNode, seed: NodeSeed): Placement | undefined {
-  const onward = passOutput(node);
+  const onward = onwardOutput(document, node);
   if (onward === undefined) return undefined;
   const open = outputsFor(node).filter(
     (output) => edgesOn(document, { nodeId: node.id, output }).length === 0,
@@ -127,7 +128,7 @@ export function removeNodes(document: RawDocument, ids: ReadonlySet<string>): Ra
 /** Takes a node out of its path: what led to it now leads where it let traffic go. */
 export function bypassNode(document: RawDocument, id: string): RawDocument {
   const node = nodesById(document).get(id);
-  const output = node && passOutput(node);
+  const output = node && onwardOutput(document, node);
   const [onward] = output === undefined ? [] : edgesOn(document, { nodeId: id, output });
   const edges = document.edges.map((edge) =>
     onward && edge.target === id ? retarget(edge, onward.target) : edge,

@@ -49,11 +49,24 @@ export const linesOf = remembered((node: RawNode): number => {
   return Math.min(lines, MAX_LINES);
 });
 
+/** The output that traffic goes on by. For an allow-list that is the match, since the other leads to an ending. */
+export function onwardOutput(document: RawDocument, node: RawNode): string | undefined {
+  const passing = passOutput(node);
+  const edges = edgesBySource(document).get(node.id);
+  if (edges?.length !== 2) return passing;
+  const [onward, other] = edges.filter(({ target }) => {
+    const next = nodesById(document).get(target);
+    return next && outputsFor(next).length > 0;
+  });
+  return onward && !other ? outputOf(node, onward) : passing;
+}
+
 /** The node's outputs, and after them any that its edges name wrongly, so that no edge is hidden. */
 export function drawnOutputs(document: RawDocument, node: RawNode): string[] {
   const named = (edgesBySource(document).get(node.id) ?? []).map((edge) => outputOf(node, edge));
   // The way onward is last, so that its edge down the page crosses no other.
-  const isOnward = (output: string): number => Number(output === passOutput(node));
+  const onward = onwardOutput(document, node);
+  const isOnward = (output: string): number => Number(output === onward);
   return [...new Set([...outputsFor(node).toSorted((a, b) => isOnward(a) - isOnward(b)), ...named])];
 }
 

@@ -62,13 +62,12 @@ export function ProblemLines({ problems }: { problems: FieldProblem[] }): ReactN
 interface CheckboxProps {
   label: string;
   checked: boolean;
-  title?: string;
   onChange: (checked: boolean) => void;
 }
 
-export function Checkbox({ label, checked, title, onChange }: CheckboxProps): ReactNode {
+export function Checkbox({ label, checked, onChange }: CheckboxProps): ReactNode {
   return (
-    <label className="check" title={title}>
+    <label className="check">
       <input type="checkbox" checked={checked} onChange={(event) => onChange(event.target.checked)} />
       {label}
     </label>
