@@ -47,11 +47,6 @@ export function notify(...parts: Part[]): void {
   writeLine(process.stderr, parts);
 }
 
-/** Prints text of several lines. Pass users' text through `printable` before joining it in. */
-export function printBlock(text: string): void {
-  process.stdout.write(`${printableBlock(text)}\n`);
-}
-
 /** Prints JSON text. What JSON leaves raw but a terminal would obey is escaped, to the same value. */
 export function printJsonText(json: string): void {
   const safe = json.replace(UNSAFE, (character) => (character === '\n' ? '\n' : unicodeEscape(character)));

@@ -1,4 +1,4 @@
-import { parseAddress } from '@edgeward/graph-schema';
+import { formatAddress, parseAddress } from '@edgeward/graph-schema';
 
 export type TrustTest = (address: string) => boolean;
 
@@ -12,31 +12,9 @@ export function plainAddress(address: string | undefined): string | undefined {
   const usual = MAPPED_IPV4.exec(address)?.[1];
   if (usual !== undefined) return usual;
   const bare = address.split('%', 1)[0] as string;
-  return /ffff:/i.test(bare) && parseAddress(bare) ? unmapped(bare) : bare;
-}
-
-/** Any other spelling of a mapped address, such as `::ffff:c000:201`. */
-function unmapped(address: string): string {
-  const groups = groupsOf(address);
-  if (groups.slice(0, 6).join() !== '0,0,0,0,0,65535') return address;
-  return groups
-    .slice(6)
-    .map((group: number): string => `${group >> 8}.${group & 255}`)
-    .join('.');
-}
-
-/** The eight numbers of an IPv6 address. */
-function groupsOf(address: string): number[] {
-  const [head = [], tail = []] = address
-    .split('::')
-    .map((half: string): number[] => (half === '' ? [] : half.split(':').flatMap(numbersIn)));
-  return [...head, ...new Array<number>(Math.max(0, 8 - head.length - tail.length)).fill(0), ...tail];
-}
-
-function numbersIn(part: string): number[] {
-  if (!part.includes('.')) return [Number.parseInt(part, 16)];
-  const [a = 0, b = 0, c = 0, d = 0] = part.split('.').map(Number);
-  return [a * 256 + b, c * 256 + d];
+  // Any other spelling of a mapped address, such as `::ffff:c000:201`.
+  const parsed = /ffff:/i.test(bare) ? parseAddress(bare) : undefined;
+  return parsed?.family === 4 ? formatAddress(parsed) : bare;
 }
 
 /**
@@ -66,5 +44,6 @@ export function schemeBehindProxies(forwardedProto: string): 'http' | 'https' | 
 
 /** IPv6 clients move about within their /64, so that is what identifies them. */
 export function networkOf(address: string): string {
-  return address.includes(':') ? groupsOf(address).slice(0, 4).join(':') : address;
+  const parsed = parseAddress(address);
+  return parsed?.family === 6 ? `${parsed.value >> 64n}/64` : address;
 }

@@ -2,7 +2,7 @@ import type { ByteRange, PackageBytes } from './store.ts';
 
 export const ignore = (): void => {};
 
-export function isWebStream(bytes: unknown): bytes is ReadableStream<Uint8Array> {
+function isWebStream(bytes: unknown): bytes is ReadableStream<Uint8Array> {
   return typeof (bytes as ReadableStream | undefined)?.getReader === 'function';
 }
 

@@ -20,7 +20,7 @@ function base64ToHex(text: string): string {
   return toHex(Uint8Array.from(binary, (character) => character.charCodeAt(0)));
 }
 
-export function readDigest(text: string): string | undefined {
+function readDigest(text: string): string | undefined {
   const hex = text
     .trim()
     .toLowerCase()

@@ -72,7 +72,7 @@ export function randomPattern(d, depth = 2) {
   return some(2, () => some(3, piece).join('')).join('|');
 }
 
-export function randomCondition(d) {
+function randomCondition(d) {
   const { int, pick, some } = d;
   const field = pick(TEXT_FIELDS);
   const text = () => (field === 'path' && int(3) ? '/' : '') + randomText(d);
