@@ -79,6 +79,7 @@ test('deploys, shows the next change against what is live, and rolls back', asyn
   await see('No rules yet');
   await see('1 passing, 0 failing');
   await see(/\d+ of [\d,]+ bytes/);
+  expect(await page.getByRole('list', { name: 'Changes' }).innerText()).toContain('admin is shut');
   expect(api.changes).toEqual([]);
   const first = await approve(/^Deploy \w{16}$/);
   await button('Done').click();

@@ -79,13 +79,13 @@ export function PlanSummary({ plan }: { plan: DeployPlan }): ReactNode {
               : 'Only the layout differs from the live rules'}
           </h3>
           <LongList label="Changes" className="stack tight" items={changes}>
-            {({ kind, summary, details }) => (
+            {({ kind, id, summary, details }) => (
               <div className="change">
                 <span className="badge" data-tone={CHANGE_TONES[kind]}>
                   {kind}
                 </span>
                 <div>
-                  {summary}
+                  {summary} <code className="muted">{id}</code>
                   <p className="hint lines">{details.join('\n')}</p>
                 </div>
               </div>
