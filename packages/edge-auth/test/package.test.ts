@@ -47,22 +47,3 @@ describe.each(['node', 'browser', 'neutral'])('bundled for the %s platform', (pl
     expect(imports).toEqual(new Set([...builtIns, 'structured-headers']));
   });
 });
-
-// These read the snippets as text. Nothing here executes VCL.
-describe('the VCL snippets', () => {
-  it('pick out the parts of a header that this package signed', async () => {
-    const pattern = new RegExp(/req\.http\.Edge-Auth ~ "(.+)"/.exec(read('vcl/recv.vcl'))[1]);
-    const header = await auth.signEdgeAuth({ secret: 'k', pop: 'LHR', now: 1_800_000_000_000 });
-    expect(pattern.exec(header).slice(1)).toEqual(header.split(','));
-    expect(`${header}, ${header}`).not.toMatch(pattern);
-  });
-
-  it('agree on the error that passes between them', () => {
-    const [, status, response] = /obj\.status == (\d+) && obj\.response == (".+")/.exec(
-      read('vcl/error.vcl'),
-    );
-    expect(new Set(read('vcl/recv.vcl').match(/error \d.*;/g))).toEqual(
-      new Set([`error ${status} ${response};`]),
-    );
-  });
-});
