@@ -128,7 +128,7 @@ test("the gateway's own log replays to the decisions that it made", async () => 
     ['/a/..%2fadmin'],
     ['/?debug=a+b'],
     ['/', { 'accept-language': 'fr-CA' }],
-    ['/', { 'user-agent': 'a"é' }],
+    ...['latin1', 'utf8'].map((as) => ['/', { 'user-agent': Buffer.from('a"é', as).toString('latin1') }]),
     ['/', { authorization: 'Bearer abc' }],
     ['/', { 'user-agent': 'Googlebot/2.1' }],
     ...[1, 1, 2, 1, 2, 2].map((client) => ['/', { 'x-forwarded-for': `192.0.2.${client}` }]),

@@ -1,10 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import * as auth from '../src/index.ts';
 import { bundle } from './support/builds.ts';
-
-const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 
 it('exports these names and no others', async () => {
   const entries = [

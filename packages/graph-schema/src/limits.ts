@@ -14,6 +14,8 @@ export const LIMITS = {
   patternLength: 8192,
   /** The size of a pattern once its repeats are written out, which bounds the work for each character. */
   patternInstructions: 20_000,
+  /** The same, of all patterns together, which bounds the time and memory to load them. */
+  allPatternInstructions: 3_000_000,
   tests: 10_000,
   /** Requests that a graph's tests send together, counting `repeat`. */
   testRequests: 1_000_000,

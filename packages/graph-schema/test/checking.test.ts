@@ -141,6 +141,12 @@ describe('the whole file', () => {
     [around('cache', {}, { tests: [{ name: 'a', request: { url: '/' }, expect: {} }] }), 'error bad-test'],
   ])('file fault %#', (graph, expected) => expect(found(graph)).toEqual([expected]));
 
+  test('patterns that are too large together are refused once, and the rest are not compiled', () => {
+    const patterns = [...Array(200).fill('[ab]{1000}'.repeat(19)), '('];
+    const issues = checkGraph(around(...when('path', 'matches', patterns)));
+    expect(issues.map(({ message }) => message)).toEqual([expect.stringContaining('steps in all patterns')]);
+  });
+
   test('a flood of errors is counted, not listed', () => {
     const issues = checkGraph(around(...when('ip', 'in', Array(5000).fill('x'))));
     expect(issues).toHaveLength(LIMITS.issues + 1);

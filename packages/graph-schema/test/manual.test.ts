@@ -100,6 +100,7 @@ const TABLES = {
       textLength: 'Characters in any other text',
       patternLength: 'Characters in a pattern',
       patternInstructions: 'Steps in a pattern, with its repeats written out',
+      allPatternInstructions: 'Steps in all patterns together',
       tests: 'Tests',
     }).map(([name, label]) => [label, count(LIMITS[name])]),
   ),

@@ -12,6 +12,8 @@ describe('operators', () => {
     ['equals', ['a', 'b'], 'b', 'a,b'],
     ['starts', 'ab', 'abc', 'cab'],
     ['ends', 'ab', 'cab', 'abc'],
+    ['starts', ['abc', 'x', 'abd'], 'abde', 'ab'],
+    ['ends', ['.a.test', 'b', ''], 'x.a.test', 'a.test'],
     ['contains', 'a.c', 'xa.cx', 'abc'],
     ['matches', '^a.c', 'abcd', 'xabc'],
     ['in', ' a, b\r\n\r\nc ,', 'c', ''],

@@ -17,6 +17,7 @@ export interface Context {
   addressLists: Set<string>;
   /** Entries met so far, in named and inline lists. */
   entries: number;
+  patternSteps: number;
 }
 
 const TOKEN = /^[!#$%&'*+.^`|~\w-]+$/;
@@ -88,7 +89,7 @@ export function checkCondition(condition: Partial<Condition>, at: Place, context
   for (const value of values) {
     if (place.exceeds(value.length, LIMITS.textLength, 'characters', 'Shorten it.')) continue;
     if (addresses) checkRange(value, place);
-    else if (takes === 'pattern') checkPattern(value, place);
+    else if (takes === 'pattern') checkPattern(value, place, context);
     const doubt = addresses ? undefined : doubtAbout(value, whole, ref);
     if (doubt) place.warn('suspect-value', ...doubt);
   }

@@ -85,7 +85,7 @@ function checkListLookup(data: Data<'listLookup'>, place: Place, context: Contex
 function checkTransform(data: Data<'transform'>, place: Place, context: Context): void {
   checkField(data, place, context);
   if (data.operation === 'extract' && data.pattern !== undefined)
-    checkPattern(data.pattern, place.at('pattern'));
+    checkPattern(data.pattern, place.at('pattern'), context);
   const { outputVar: name } = data;
   const at = place.at('outputVar');
   if (name === undefined) {
@@ -115,8 +115,8 @@ function checkHeaderEdit({ operation, name, value }: Data<'header'>, place: Plac
   place.at('value').error('bad-header-value', cause, 'Keep it to one line, and percent-encode the rest.');
 }
 
-function checkRewrite({ pattern, replacement = '' }: Data<'rewrite'>, at: Place): void {
-  const groups = pattern === undefined ? undefined : checkPattern(pattern, at.at('pattern'));
+function checkRewrite({ pattern, replacement = '' }: Data<'rewrite'>, at: Place, context: Context): void {
+  const groups = pattern === undefined ? undefined : checkPattern(pattern, at.at('pattern'), context);
   const place = at.at('replacement');
   for (const part of splitReplacement(replacement)) {
     if (typeof part !== 'number' || groups === undefined || part <= groups) continue;

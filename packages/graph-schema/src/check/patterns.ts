@@ -10,8 +10,13 @@ const NOT_IN_RE2: [sign: RegExp, remedy: string][] = [
   [/^\*|\(\*|\|\*/, 'This is a regular expression, not a glob: write .* for any text.'],
 ];
 
-/** Gives the number of groups in a valid pattern. */
-export function checkPattern(source: string, place: Place): number | undefined {
+/** Gives the number of groups in a valid pattern. `total` counts the steps of a graph's patterns so far. */
+export function checkPattern(
+  source: string,
+  place: Place,
+  total: { patternSteps: number },
+): number | undefined {
+  if (total.patternSteps > LIMITS.allPatternInstructions) return undefined;
   if (place.exceeds(source.length, LIMITS.patternLength, 'characters', 'Split the pattern, or use a list.')) {
     return undefined;
   }
@@ -25,6 +30,9 @@ export function checkPattern(source: string, place: Place): number | undefined {
     place.error('bad-pattern', cause, remedy ?? "Correct it; patterns have RE2's syntax.");
     return undefined;
   }
+  total.patternSteps += pattern.programSize();
+  const remedy = 'Use smaller repeat counts, and lists where they will do.';
+  place.exceeds(total.patternSteps, LIMITS.allPatternInstructions, 'steps in all patterns', remedy);
   if (pattern.programSize() > LIMITS.patternInstructions) {
     const cause = `the pattern ${quote(source)} expands to over ${formatCount(LIMITS.patternInstructions)} steps.`;
     place.error('too-large', cause, 'Use smaller repeat counts, or split it.');

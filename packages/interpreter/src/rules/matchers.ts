@@ -64,21 +64,11 @@ export function textMatcher({ kind, values, ignoreCase }: Clause, patterns: Patt
       return (text: string): boolean => set.has(text);
     }
     case 'startsWith':
-      return anyOf(
-        values.map(
-          (value: string) =>
-            (text: string): boolean =>
-              text.startsWith(value),
-        ),
-      );
+      if (values.length === 1) return (text: string): boolean => text.startsWith(only);
+      return anyEnd(values, (text: string, length: number): string => text.slice(0, length));
     case 'endsWith':
-      return anyOf(
-        values.map(
-          (value: string) =>
-            (text: string): boolean =>
-              text.endsWith(value),
-        ),
-      );
+      if (values.length === 1) return (text: string): boolean => text.endsWith(only);
+      return anyEnd(values, (text: string, length: number): string => text.slice(text.length - length));
     case 'contains':
       return anyOf(
         values.map(
@@ -102,6 +92,14 @@ export function textMatcher({ kind, values, ignoreCase }: Clause, patterns: Patt
       return (text: string): boolean => compare(parseDecimal(text), bound);
     }
   }
+}
+
+/** One look-up for each length, so that ten thousand suffixes cost little more than ten. */
+function anyEnd(values: readonly string[], endOf: (text: string, length: number) => string): TextMatcher {
+  const set = new Set(values);
+  const lengths = [...new Set(values.map(({ length }: string): number => length))];
+  return (text: string): boolean =>
+    lengths.some((length: number): boolean => length <= text.length && set.has(endOf(text, length)));
 }
 
 function anyOf<Input>(predicates: ((input: Input) => boolean)[]): (input: Input) => boolean {
