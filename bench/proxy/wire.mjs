@@ -33,7 +33,8 @@ export async function startOrigin({ port = 0, onHead = () => {} } = {}) {
     port: server.address().port,
     /** As abruptly as a crash. */
     stop() {
-      for (const socket of sockets) socket.resetAndDestroy();
+      // Resetting a socket that is already closing would hang Node's exit.
+      for (const socket of sockets) socket.writable ? socket.resetAndDestroy() : socket.destroy();
       return once(server.close(), 'close');
     },
   };

@@ -1,7 +1,17 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
-import { block, eventually, head, httpOrigin, rawClient, scrape, startEdge, when } from './support/edge.ts';
+import {
+  block,
+  eventually,
+  head,
+  httpOrigin,
+  rawClient,
+  rawOrigin,
+  scrape,
+  startEdge,
+  when,
+} from './support/edge.ts';
 
 it('answers 431 past the size of a head', async () => {
   const edge = await startEdge([block()]);
@@ -53,6 +63,23 @@ it('does not blame the client for a slow backend or a quiet stream', async () =>
     limits: { clientTimeoutMs: 100, keepAliveTimeoutMs: 100 },
   });
   expect((await edge.send('/')).text).toBe('ab');
+});
+
+it('leaves a quiet WebSocket open', async () => {
+  const origin = await rawOrigin(async (socket) => {
+    socket.write('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
+    await sleep(400);
+    socket.write('still here');
+  });
+  const edge = await startEdge([origin.node()], { limits: { clientTimeoutMs: 50, keepAliveTimeoutMs: 50 } });
+  await (await rawClient(edge.port, head('GET /', 'Connection: Upgrade', 'Upgrade: websocket'))).until(
+    'still here',
+  );
+});
+
+it('closes a connection whose expectation it refuses', async () => {
+  const edge = await startEdge([block()]);
+  expect(await (await rawClient(edge.port, head('GET /', 'Expect: miracles'))).closed).toContain(' 417 ');
 });
 
 it('closes an idle connection', async () => {

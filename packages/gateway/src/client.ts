@@ -17,16 +17,23 @@ export function plainAddress(address: string | undefined): string | undefined {
   return parsed?.family === 4 ? formatAddress(parsed) : bare;
 }
 
+function withoutPort(hop: string): string {
+  if (!hop.includes(':') && hop[0] !== '[') return hop;
+  return BRACKETED.exec(hop)?.[1] ?? IPV4_WITH_PORT.exec(hop)?.[1] ?? hop;
+}
+
 /**
  * The nearest hop that is not a trusted proxy; everything to its left is the client's own claim.
  * An unreadable hop gives no address at all, because the proxy's own might be on an allowlist.
  */
 export function clientBehindProxies(forwardedFor: string, isTrusted: TrustTest): string | undefined {
   let client: string | undefined;
-  for (const entry of forwardedFor.split(',').reverse()) {
-    const text = entry.trim();
+  for (let end = forwardedFor.length; end > 0; ) {
+    const comma = forwardedFor.lastIndexOf(',', end - 1);
+    const text = forwardedFor.slice(comma + 1, end).trim();
+    end = comma;
     if (text === '') continue;
-    client = plainAddress(BRACKETED.exec(text)?.[1] ?? IPV4_WITH_PORT.exec(text)?.[1] ?? text);
+    client = plainAddress(withoutPort(text));
     if (client === undefined || !parseAddress(client)) return undefined;
     if (!isTrusted(client)) break;
   }

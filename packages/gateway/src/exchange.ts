@@ -67,7 +67,8 @@ export class Exchange<Body> implements HeaderLookup {
     const forwardedFor = getHeader(this.headers, 'x-forwarded-for');
     if (context.isTrusted && this.peerIsTrusted) {
       if (forwardedFor) this.clientIp = clientBehindProxies(forwardedFor, context.isTrusted);
-      this.scheme = schemeBehindProxies(getHeader(this.headers, 'x-forwarded-proto') ?? '') ?? this.scheme;
+      const forwardedProto = getHeader(this.headers, 'x-forwarded-proto');
+      if (forwardedProto) this.scheme = schemeBehindProxies(forwardedProto) ?? this.scheme;
     } else if (forwardedFor) context.warn(untrustedProxy(this.peer));
   }
 

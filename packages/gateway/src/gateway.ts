@@ -104,8 +104,13 @@ function trustTest(proxies: readonly string[]): TrustTest | undefined {
     );
   }
   const set = createAddressSet(entries);
+  // Most requests come from the proxy that sent the last one.
+  let lastTrusted: string | undefined;
   return (text: string): boolean => {
+    if (text === lastTrusted) return true;
     const address = parseAddress(text);
-    return address !== undefined && set.has(address);
+    if (address === undefined || !set.has(address)) return false;
+    lastTrusted = text;
+    return true;
   };
 }

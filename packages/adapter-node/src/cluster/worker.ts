@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import type { LogSink, Warning } from '@edgeward/gateway';
 import type { AsyncRateCounters, RateLimitCheck, RateLimitResult } from '@edgeward/interpreter';
+import { batched } from '../batched.ts';
 import { ignore } from '../body.ts';
 import { createEngine, type Engine } from '../engine.ts';
 import { allOf, SetupError } from '../errors.ts';
@@ -18,14 +19,6 @@ type Primary = Channel<PrimaryCalls>;
 /** Whether `serveCluster` started this process. If so, call `runWorker` and nothing else. */
 export function isWorker(): boolean {
   return cluster.isWorker && process.env[WORKER_VARIABLE] !== undefined;
-}
-
-/** Gathers what one turn of the event loop produces, so that it costs one message. */
-function batched<Item>(send: (items: Item[]) => void): (item: Item) => void {
-  const items: Item[] = [];
-  return (item: Item): void => {
-    if (items.push(item) === 1) setImmediate(() => send(items.splice(0)));
-  };
 }
 
 interface Hit {

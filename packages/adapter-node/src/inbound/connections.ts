@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Limits } from '../options.ts';
 import type { NodeRequest } from './request.ts';
 
 /** What is known of one client's connection. */
@@ -19,11 +20,14 @@ function bytesMoved(socket: Socket): number {
   return socket.bytesRead + socket.bytesWritten - socket.writableLength;
 }
 
-/** A quiet event stream or a slow backend is not the client's fault. */
-function waitsForClient(socket: Socket, request: NodeRequest | undefined): boolean {
-  if (socket.writableLength > 0) return true;
-  if (request === undefined || request.message.complete) return false;
-  return request.message.readableFlowing === true || request.message.listenerCount('readable') > 0;
+/** How long nothing may move. There is no limit for a quiet event stream or a slow backend. */
+function patienceWith(socket: Socket, request: NodeRequest | undefined, limits: Limits): number | undefined {
+  if (socket.writableLength > 0) return limits.clientTimeoutMs;
+  if (request === undefined) return undefined;
+  const { message, response } = request;
+  if (message.complete) return response.writableFinished ? limits.keepAliveTimeoutMs : undefined;
+  const awaited = message.readableFlowing === true || message.listenerCount('readable') > 0;
+  return awaited ? limits.clientTimeoutMs : undefined;
 }
 
 /** Open connections. One timer watches them all, so a request pays for none of its own. */
@@ -32,8 +36,9 @@ export class Connections {
   readonly #sweeper: NodeJS.Timeout;
   draining = false;
 
-  constructor(stallMs: number) {
-    this.#sweeper = setInterval(() => this.#closeStalled(stallMs), Math.min(stallMs / 4, 5000)).unref();
+  constructor(limits: Limits) {
+    const period = Math.min(limits.clientTimeoutMs / 4, limits.keepAliveTimeoutMs / 4, 5000);
+    this.#sweeper = setInterval(() => this.#closeQuiet(limits), period).unref();
   }
 
   of(socket: Socket): ClientConnection {
@@ -82,14 +87,15 @@ export class Connections {
     return connection;
   }
 
-  #closeStalled(stallMs: number): void {
+  #closeQuiet(limits: Limits): void {
     const now = performance.now();
     for (const [socket, connection] of this.#open) {
       const moved = bytesMoved(socket);
-      if (moved !== connection.moved || !waitsForClient(socket, connection.request)) {
+      const patience = patienceWith(socket, connection.request, limits);
+      if (moved !== connection.moved || patience === undefined) {
         connection.moved = moved;
         connection.movedAt = now;
-      } else if (now - connection.movedAt >= stallMs) socket.destroy();
+      } else if (now - connection.movedAt >= patience) socket.destroy();
     }
   }
 }

@@ -56,9 +56,9 @@ function createHttpServer({ tls, limits }: ListenerOptions): Server {
     IncomingMessage: Message,
     maxHeaderSize: limits.maxHeaderBytes,
     headersTimeout: limits.headerTimeoutMs,
-    // A body may take any time while it keeps moving; `Connections` closes those that stall.
+    // A body may take any time while it keeps moving. `Connections` closes what stalls or idles.
     requestTimeout: 0,
-    keepAliveTimeout: limits.keepAliveTimeoutMs,
+    keepAliveTimeout: 0,
     connectionsCheckingInterval: Math.ceil(Math.min(limits.headerTimeoutMs / 4, 5000)),
     keepAlive: true,
     keepAliveInitialDelay: 60_000,
@@ -85,7 +85,7 @@ export async function listen(
 ): Promise<Listener> {
   const { limits } = options;
   const server = createHttpServer(options);
-  const connections = new Connections(limits.clientTimeoutMs);
+  const connections = new Connections(limits);
   /** Includes those still in a TLS handshake. */
   const sockets = new Set<Socket>();
   let refused = 0;
@@ -147,6 +147,10 @@ export async function listen(
       const request = new NodeRequest(message, response, true);
       request.awaitsContinue = true;
       accept(request);
+    })
+    .on('checkExpectation', (_message: IncomingMessage, response: ServerResponse): void => {
+      // Left to Node, the connection would stay open with no request for `Connections` to time.
+      response.writeHead(417, { connection: 'close' }).end();
     })
     .on('upgrade', acceptUpgrade)
     .on('connect', refuseConnect)

@@ -10,6 +10,17 @@ import { limitUnreadBody } from './unread-body.ts';
 const EMPTY = Buffer.alloc(0);
 /** A longer body goes out in slices, so that a slow reader's progress can be seen. */
 const ONE_WRITE_BYTES = 128 * 1024;
+const SHORT_BODY_BYTES = 4096;
+
+function endWith(response: ServerResponse, last: Buffer | undefined): void {
+  if (last === undefined || last.length > SHORT_BODY_BYTES || response.chunkedEncoding) {
+    response.end(last);
+    return;
+  }
+  // Node joins text to the head and sends one plain write, where `end` would make a dearer gathered one.
+  response.write(last.toString('latin1'), 'latin1');
+  process.nextTick(() => response.end());
+}
 
 /** Ends a response so that no client can take it for complete. */
 function cutShort(request: NodeRequest): void {
@@ -17,8 +28,8 @@ function cutShort(request: NodeRequest): void {
   if (response.chunkedEncoding || request.httpVersion === '1.1') {
     response.write(EMPTY);
     socket.destroySoon();
-  } else if (request.scheme === 'http' && !socket.destroyed) {
-    // To an HTTP/1.0 client, an orderly close is how a body ends.
+  } else if (request.scheme === 'http' && socket.writable) {
+    // To an HTTP/1.0 client, an orderly close is how a body ends. Resetting an ended socket hangs Node's exit.
     socket.resetAndDestroy();
   } else socket.destroy();
 }
@@ -44,7 +55,7 @@ class ClientSink implements BodySink {
   end(last: Buffer | undefined, trailers: readonly string[] | undefined): void {
     const { response } = this.#request;
     if (trailers !== undefined) addTrailers(response, trailers);
-    response.end(last);
+    endWith(response, last);
   }
 
   fail(): void {
@@ -106,7 +117,7 @@ function write(request: NodeRequest, answer: GatewayResponse<NodeBody>): void {
     // An empty write sends the head now, for event streams. `flushHeaders` would garble Latin-1.
     if (!body.pipeTo(new ClientSink(request, body))) response.write(EMPTY);
   } else if (body === undefined) response.end();
-  else if (typeof body === 'string') response.end(Buffer.from(body));
+  else if (typeof body === 'string') endWith(response, Buffer.from(body));
   else if (body instanceof Uint8Array && body.length <= ONE_WRITE_BYTES) response.end(body);
   else pipeStream(request, toReadable(body));
 }

@@ -1,4 +1,5 @@
 import { isatty } from 'node:tty';
+import { setFlagsFromString } from 'node:v8';
 import { type EdgeServer, type RulesEvent, serve, type Warning } from '@edgeward/adapter-node';
 import { isWorker, runWorker, serveCluster } from '@edgeward/adapter-node/cluster';
 import { messageOf } from '../errors.ts';
@@ -63,6 +64,8 @@ function obeySignals(server: EdgeServer): void {
 
 /** Resolves once the server is listening. */
 export async function runServer(file: string, flags: ServeFlags): Promise<void> {
+  // V8 can take a burst of requests for long-lived objects, and then puts every later one in the old heap.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   if (isWorker()) return runWorker();
   const { workers = 1 } = flags;
   const options = { ...optionsFrom(file, flags), onWarning, onRules };
