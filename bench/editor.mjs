@@ -62,7 +62,10 @@ async function withEditor(browser, graph, use) {
   }
 }
 
-/** Makes one input for each frame. The page's own processor time is the figure that other load disturbs least. */
+/**
+ * Waits for a frame after each input, so the frame times include idle frames. The processor time of the
+ * page's main thread is the stricter figure, and the one that other load disturbs least.
+ */
 async function measure(page, step) {
   const session = await page.context().newCDPSession(page);
   await session.send('Performance.enable', { timeDomain: 'threadTicks' });

@@ -1,6 +1,6 @@
 import { useViewportStore } from '@xyflow/react';
 import { memo, type PointerEvent, type ReactNode, useMemo } from 'react';
-import { groupBy, type RawDocument, type RawNode } from '../model/document.ts';
+import { groupBy, type RawDocument } from '../model/document.ts';
 import { type Box, boundsOf, boxOf } from '../model/geometry.ts';
 import { useDocument, useEditor } from '../state/store.ts';
 import { showPoint } from '../state/viewport.ts';
@@ -40,8 +40,8 @@ export const Minimap = memo(function Minimap(): ReactNode {
   const area = useMemo(() => areaOf(document), [document]);
   if (document.nodes.length < FROM_NODES) return null;
 
-  const shapes = (nodes: RawNode[], leastSize?: number): string =>
-    nodes.map((node) => outline(area, boxOf(document, node), leastSize)).join('');
+  const marked = (ids: ReadonlySet<string | undefined>): string =>
+    document.nodes.map((node) => (ids.has(node.id) ? outline(area, boxOf(document, node), 2) : '')).join('');
   const flagged = new Set(issues?.map(({ nodeId }) => nodeId));
 
   function goTo({ buttons, clientX, clientY, currentTarget, pointerId }: PointerEvent<SVGElement>): void {
@@ -65,26 +65,23 @@ export const Minimap = memo(function Minimap(): ReactNode {
       onPointerDown={goTo}
       onPointerMove={goTo}
     >
-      {[...groupBy(document.nodes, (node) => lookOf(node).tone)].map(([tone, nodes]) => (
-        <path key={tone} className="plain" data-tone={tone} d={shapes(nodes)} />
-      ))}
-      <path
-        data-tone="amber"
-        d={shapes(
-          document.nodes.filter(({ id }) => flagged.has(id)),
-          2,
-        )}
-      />
-      <path
-        data-tone="blue"
-        d={shapes(
-          document.nodes.filter(({ id }) => selected.has(id)),
-          2,
-        )}
-      />
+      <AllNodes document={document} area={area} />
+      <path data-tone="amber" d={marked(flagged)} />
+      <path data-tone="blue" d={marked(selected)} />
       <View area={area} />
     </svg>
   );
+});
+
+const AllNodes = memo(function AllNodes({ document, area }: { document: RawDocument; area: Box }): ReactNode {
+  return [...groupBy(document.nodes, (node) => lookOf(node).tone)].map(([tone, nodes]) => (
+    <path
+      key={tone}
+      className="plain"
+      data-tone={tone}
+      d={nodes.map((node) => outline(area, boxOf(document, node))).join('')}
+    />
+  ));
 });
 
 function View({ area }: { area: Box }): ReactNode {
