@@ -1,3 +1,4 @@
 export { compile } from './compile.ts';
 export { createMemoryCounters, type MemoryCounters, type MemoryCountersOptions } from './counters.ts';
+export { re2jsEngine } from './re2js.ts';
 export type * from './types.ts';

@@ -1,12 +1,14 @@
 import type { Rules } from '@edgeward/gateway';
 import { type Graph, packGraph, parseGraph, readGraph } from '@edgeward/graph-schema';
 import { rulesHash } from '@edgeward/graph-schema/store';
-import { type CompileOptions, compile } from '@edgeward/interpreter';
+import { compile } from '@edgeward/interpreter';
+import { createRegexEngine } from './patterns.ts';
 import type { ServiceOptions } from './types.ts';
 import { unzip } from './unzip.ts';
 
-function compileRules(graph: Graph, hash: Rules['hash'], options?: CompileOptions): Rules {
-  const program = compile(graph, { ...options, validated: true });
+function compileRules(graph: Graph, hash: Rules['hash'], lazy: boolean): Rules {
+  const regexEngine = createRegexEngine(lazy);
+  const program = compile(graph, { validated: true, lazy, optimize: !lazy, regexEngine });
   return { program, hash, nodeCount: graph.nodes.length, edgeCount: graph.edges.length };
 }
 
@@ -16,7 +18,7 @@ export function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): R
     typeof source === 'string' || source instanceof Uint8Array ? readGraph(source) : parseGraph(source);
   // The compiler lets promises settle before it takes the snapshot.
   const hash = rulesHash(packGraph(graph, { validated: true }));
-  return compileRules(graph, (): Promise<string> => hash);
+  return compileRules(graph, (): Promise<string> => hash, false);
 }
 
 async function graphOf(packed: string, validated: boolean): Promise<Graph> {
@@ -27,5 +29,5 @@ async function graphOf(packed: string, validated: boolean): Promise<Graph> {
 
 /** A request pays for this. Indexing the rules would cost it several times as much as all the rest. */
 export async function compileStored(packed: string, hash: string, validated: boolean): Promise<Rules> {
-  return compileRules(await graphOf(packed, validated), hash, { lazy: true, optimize: false });
+  return compileRules(await graphOf(packed, validated), hash, true);
 }

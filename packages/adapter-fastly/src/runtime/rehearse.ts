@@ -11,7 +11,8 @@ const CONDITIONS: Condition[] = [
   { field: 'queryParam:q', operator: 'contains', value: 'a' },
   { field: 'cookie:id', operator: 'exists' },
   { field: 'userAgent', operator: 'matches', value: '(?i)(bot|spider)/[0-9]+' },
-  { field: 'path', operator: 'matches', value: '^/a/.*\\.(b|c)$' },
+  // A group that repeats needs re2js.
+  { field: 'path', operator: 'matches', value: '(?i)^(/a)+/.*\\.(b|c)$' },
 ];
 
 const GRAPH: Graph = {

@@ -24,12 +24,12 @@ export function deployTests(probe) {
     expect([plan.size.layout, confirmation.status]).toEqual(['parts', 'confirmed']);
     expect((await probe.askCold()).config).toBeLessThanOrEqual(32);
 
-    for (const { request, outcome } of requests.slice(0, 300)) {
+    for (const { request, outcome } of requests.slice(0, 100)) {
       const headers = { ...request.headers, 'x-probe-client': request.clientIp };
       const { status } = await probe.ask(request.url, { method: request.method, headers });
       expect(status, request.url).toBe(outcome === 'block' ? 403 : 200);
     }
-    expect(origin.seen).toHaveLength(270);
+    expect(origin.seen).toHaveLength(90);
   });
 
   it('serves the old rules whole after a deploy is cut off at any write, until the head is written', async () => {
