@@ -1,13 +1,16 @@
 // A blocked request under Viceroy, beside a JavaScript service that returns a constant.
 // Building and starting each service takes most of the time; --quick runs only the pair that reuses sandboxes.
+// First: npm run build
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildService } from '@edgeward/adapter-fastly/build';
+import { checkFastly } from '@edgeward/adapter-fastly/check';
 import { startService } from '@edgeward/adapter-fastly/testing';
 import { Client } from 'undici';
 import { workload } from './workload.mjs';
 
+const TARGET_RATIO = 2;
 const quick = process.argv.includes('--quick');
 const folder = mkdtempSync(join(tmpdir(), 'edgeward-bench-'));
 const running = [];
@@ -37,12 +40,15 @@ function startConstant(maxRequests) {
 const startEdgeward = (maxRequests, rules) =>
   start({ rules, service: { trustProxy: ['127.0.0.1'], sandbox: { maxRequests } } });
 
-/** Milliseconds of CPU that Viceroy has used, on Linux. */
+/** Milliseconds of CPU that Viceroy's workers have used, on Linux. Its clock thread never rests, and is left out. */
 function cpuOf({ pid }) {
   if (!existsSync(`/proc/${pid}/schedstat`)) return Number.NaN;
-  const nanoseconds = (task) =>
-    Number.parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'), 10);
-  return readdirSync(`/proc/${pid}/task`).reduce((sum, task) => sum + nanoseconds(task), 0) / 1e6;
+  let nanoseconds = 0;
+  for (const task of readdirSync(`/proc/${pid}/task`)) {
+    const read = (name) => readFileSync(`/proc/${pid}/task/${task}/${name}`, 'utf8');
+    if (read('comm').startsWith('tokio')) nanoseconds += Number.parseInt(read('schedstat'), 10);
+  }
+  return nanoseconds / 1e6;
 }
 
 async function round(service, requests) {
@@ -60,7 +66,7 @@ async function round(service, requests) {
     times.push(performance.now() - started);
     if (statusCode !== 403 || text !== 'Forbidden') throw new Error(`${request.url}: ${statusCode} ${text}`);
     // Lets Viceroy put the sandbox away, so that the next request neither waits for that nor misses it.
-    await new Promise((resolve) => setTimeout(resolve, 1));
+    await new Promise((resolve) => setTimeout(resolve, 10));
   }
   return { times, cpu: (cpuOf(service) - cpuBefore) / requests.length };
 }
@@ -79,7 +85,8 @@ async function compare(label, service, constant, requests, rounds) {
     cpu: median(list.map(({ cpu }) => cpu)),
   }));
   const figures = [own.time, base.time, own.time / base.time, own.cpu, own.cpu - base.cpu];
-  console.log(label.padEnd(40) + figures.map((figure) => figure.toFixed(2).padStart(12)).join(''));
+  console.log(label.padEnd(56) + figures.map((figure) => figure.toFixed(2).padStart(12)).join(''));
+  return own.time / base.time;
 }
 
 try {
@@ -87,24 +94,29 @@ try {
   const warm = [await startEdgeward(1000), await startConstant(1000)];
   const fresh = quick ? undefined : [await startEdgeward(1, graph), await startConstant(1)];
   const headings = ['median ms', 'constant', 'ratio', 'CPU ms', 'of it ours'];
-  console.log(''.padEnd(40) + headings.map((heading) => heading.padStart(12)).join(''));
+  console.log(''.padEnd(56) + headings.map((heading) => heading.padStart(12)).join(''));
 
   await warm[0].setRules(graph);
-  await compare('100 rules, warm sandbox', ...warm, blockedOf(100), quick ? 1 : 4);
+  const blocked = blockedOf(100).slice(0, 50);
+  const ratios = [await compare('100 rules, warm sandbox', ...warm, blocked, quick ? 1 : 3)];
   if (fresh) {
     const [service] = fresh;
     await service.setRules(graph);
-    await compare('100 rules, new sandbox, snapshot', ...fresh, blockedOf(100).slice(0, 100), 3);
+    ratios.push(await compare('100 rules, new sandbox, snapshot', ...fresh, blocked, 3));
     for (const count of [10, 100, 1000]) {
       // One more setting makes these other rules than the snapshot's.
-      await service.setRules({ ...workload(count).graph, settings: { actionHeader: true } });
-      await compare(
-        `${count} rules, new sandbox, from the store`,
-        ...fresh,
-        blockedOf(count).slice(0, 20),
-        3,
-      );
+      const stored = { ...workload(count).graph, settings: { actionHeader: true } };
+      await service.setRules(stored);
+      const warns = checkFastly(stored).some(({ code }) => code === 'fastly-cpu-budget');
+      const label = `${count} rules, new sandbox, from the store${warns ? ' (check warns)' : ''}`;
+      await compare(label, ...fresh, blockedOf(count).slice(0, 10), 3);
     }
+  }
+  if (ratios.some((ratio) => ratio > TARGET_RATIO)) {
+    console.log(
+      `Missed: a warm sandbox and the snapshot should each have a ratio of at most ${TARGET_RATIO}.`,
+    );
+    process.exitCode = 1;
   }
 } finally {
   for (const service of running) {

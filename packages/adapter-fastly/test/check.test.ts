@@ -1,6 +1,8 @@
 import { checkFastly } from '@edgeward/adapter-fastly/check';
 import { parseGraph } from '@edgeward/graph-schema';
+import { TEMPLATES } from '@edgeward/graph-schema/templates';
 import { describe, expect, it } from 'vitest';
+import { workload } from '../../../bench/workload.mjs';
 import { allow, backend, block, graphOf, limit, named, when } from '../../gateway/test/support/graphs.ts';
 
 const origin = (data = {}, ...onError) => backend({ host: 'origin.test', useTLS: true, ...data }, ...onError);
@@ -71,5 +73,42 @@ describe('backends', () => {
       Array.from({ length: count }, (_, n) => when('path', 'equals', `/${n}`, origin({ name: `b${n}` })));
     expect(codes([...routes(200), block()])).not.toContain('fastly-backend-budget');
     expect(codes([...routes(201), block()])).toContain('fastly-backend-budget');
+  });
+});
+
+describe('CPU time', () => {
+  const costly = (graph, options?) =>
+    checkFastly(parseGraph(graph), options).find(({ code }) => code === 'fastly-cpu-budget')?.message;
+  const many = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+  const blocking = (field, operator, value) => graphOf([when(field, operator, value, block()), origin()]);
+
+  it('warns of many rules, unless they go in the snapshot', () => {
+    expect(costly(workload(50).graph)).toBeUndefined();
+    expect(costly(workload(1000).graph)).toMatch(/about \d{3} ms of CPU .*fastly build --rules/);
+    expect(costly(workload(1000).graph, { snapshot: true })).toBeUndefined();
+  });
+
+  it('warns of one long list, and only if a node uses it', () => {
+    const lists = { bad: many(2000, (n) => `10.${n >> 8}.${n & 255}.0/24`) };
+    const lookup = { type: 'listLookup', data: { listType: 'bad', field: 'clientIp' }, onward: 'notFound' };
+    expect(costly(graphOf([lookup, origin()], { lists }))).toMatch(/nodes \d, lists \d\d, patterns 0/);
+    expect(costly(graphOf([origin()], { lists }))).toBeUndefined();
+  });
+
+  it('counts the patterns that need re2js', () => {
+    const agents = many(50, (n) => `crawler${n}`).join('|');
+    expect(costly(blocking('userAgent', 'matches', `(${agents})`))).toBeUndefined();
+    expect(costly(blocking('userAgent', 'matches', `(${agents})+`))).toMatch(/patterns \d\d/);
+  });
+
+  it('counts every pattern that each request compiles, and one of the rest', () => {
+    const repeating = (end) => many(10, (n) => `([a-z]{${n + 1}}[0-9])+${end}`);
+    expect(costly(blocking('path', 'matches', repeating('')))).toBeDefined();
+    expect(costly(blocking('path', 'matches', repeating('rare')))).toBeUndefined();
+  });
+
+  it('warns of only one template, whose patterns need re2js', () => {
+    const names = TEMPLATES.filter(({ graph }) => costly(graph)).map(({ name }) => name);
+    expect(names).toEqual(['injection-signatures']);
   });
 });

@@ -4,8 +4,11 @@ import { expect, it } from 'vitest';
 import { createRegexEngine, longestSafeText } from '../src/runtime/patterns.ts';
 
 const engine = createRegexEngine(true);
-const PIECES = String.raw`a b A k s 1 _ - / . \. \- \d \w \s \S \W \b \B \z \x41 ^ $ | ( ) ( ) (?: (?i) (?s) )? ? * + *?
-  {2} {0} {01} {1,} {0,2} {,2} { } [ ] [^ [ab] [^a] [a-c] [Z-a] [\w-] [\d-a-c] [^\W] []a] [^]a] [[:alpha:]] é`.split(/\s+/);
+const PIECES =
+  String.raw`a b A k s 1 _ - / . \. \- \d \w \s \S \W \b \B \z \x41 ^ $ | ( ) ( ) (?: (?i) (?s) )? ? * + *?
+  {2} {0} {01} {1,} {0,2} {,2} { } [ ] [^ [ab] [^a] [a-c] [Z-a] [\w-] [\d-a-c] [^\W] []a] [^]a] [[:alpha:]] é`.split(
+    /\s+/,
+  );
 const joined = (pieces, maxLength) =>
   fc.array(fc.constantFrom(...pieces), { maxLength }).map((chosen) => chosen.join(''));
 

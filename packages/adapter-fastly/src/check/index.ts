@@ -49,7 +49,7 @@ export function checkFastly(graph: Graph, { snapshot = false }: CheckOptions = {
     findingsFor(node).map(([property, finding]): Issue => aboutNode(node, index, finding, property)),
   );
   const ofGraph = [
-    ...cpuBudget(graph, snapshot),
+    ...(snapshot ? [] : cpuBudget(graph)),
     ...secretBudget(graph, program),
     ...backendBudget(program),
     ...nowhereToGo(graph),
