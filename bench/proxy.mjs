@@ -12,7 +12,7 @@ import { workload } from './workload.mjs';
 const { quick } = parseArgs({ options: { quick: { type: 'boolean' } } }).values;
 const CONNECTIONS = 32;
 // Counted in requests, so that everyone is as warm on a slow machine as on a fast one.
-const [WARM_UP, ROUND, ROUNDS] = quick ? [1000, 1000, 1] : [20_000, 4000, 21];
+const [WARM_UP, ROUND, ROUNDS] = quick ? [1000, 1000, 1] : [20_000, 4000, 15];
 
 const { graph, requests } = workload(100);
 const everything = requests.map(({ request, outcome }) => ({ bytes: requestBytes(request), outcome }));
@@ -83,7 +83,13 @@ async function round(who, count) {
 
 for (const who of contestants) await round(who, WARM_UP);
 // Short rounds in turn, so that a busy moment on the machine falls on everyone alike.
-for (let i = 0; i < ROUNDS; i++) for (const who of contestants) who.rounds.push(await round(who, ROUND));
+for (let i = 0; i < ROUNDS; i++) {
+  for (const who of contestants) {
+    // Untimed: it reopens the connections to the origin that closed while the others ran.
+    await round(who, CONNECTIONS * 10);
+    who.rounds.push(await round(who, ROUND));
+  }
+}
 await Promise.all(contestants.map(({ server }) => server.stop()));
 await origin.stop();
 

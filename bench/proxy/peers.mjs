@@ -1,6 +1,10 @@
 // The proxies that Edgeward is measured beside. None has rules. Usage: peers.mjs NAME ORIGIN
 import { once } from 'node:events';
 import { Agent, createServer } from 'node:http';
+import { setFlagsFromString } from 'node:v8';
+
+// As `edgeward serve` does, so that no peer loses to a bad guess by the garbage collector.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 const [name, origin] = process.argv.slice(2);
 
