@@ -23,6 +23,8 @@ export function deployTests(probe) {
     const { plan, confirmation } = await deployer.deploy(graph, { force: true });
     expect([plan.size.layout, confirmation.status]).toEqual(['parts', 'confirmed']);
     expect((await probe.askCold()).config).toBeLessThanOrEqual(32);
+    // That request was forwarded too.
+    origin.reset();
 
     for (const { request, outcome } of requests.slice(0, 100)) {
       const headers = { ...request.headers, 'x-probe-client': request.clientIp };
