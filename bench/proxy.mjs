@@ -48,7 +48,7 @@ const httpProxy = contestant('http-proxy', await peer('http-proxy'));
 const fastify = contestant('@fastify/http-proxy', await peer('fastify'));
 const plain = contestant('edgeward, log off', await edgeward('--log', 'off'), { judges: true });
 // A blocked request is cheaper than a relayed one, so this shows the figure without that help.
-const relaying = contestant('edgeward, log off, none blocked', plain.server, {
+const relaying = contestant('edgeward, log off, none blocked', await edgeward('--log', 'off'), {
   judges: true,
   traffic: forwarded,
 });
