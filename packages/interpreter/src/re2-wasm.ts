@@ -51,7 +51,11 @@ export const re2WasmEngine: RegexEngine = {
         if (index < 0) return undefined;
         // The wrapper counts in code points.
         const start = [...text].slice(0, index).join('').length;
-        return { start, end: start + match.length, groups: [match, ...groups] };
+        return {
+          start,
+          end: start + match.length,
+          groups: [match, ...groups].map((group?: string): string => group ?? ''),
+        };
       },
     };
   },

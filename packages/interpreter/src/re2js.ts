@@ -10,7 +10,7 @@ export const re2jsEngine: RegexEngine = {
       find(text: string): ReturnType<Pattern['find']> {
         const matcher = pattern.matcher(text);
         if (!matcher.find()) return undefined;
-        const group = (_: unknown, index: number): string | undefined => matcher.group(index) ?? undefined;
+        const group = (_: unknown, index: number): string => matcher.group(index) ?? '';
         const groups = Array.from({ length: pattern.groupCount() + 1 }, group);
         return { start: matcher.start(), end: matcher.end(), groups };
       },

@@ -167,8 +167,8 @@ export interface Program {
 export interface Pattern {
   /** Whether the pattern matches anywhere in the text. */
   test(text: string): boolean;
-  /** The leftmost match, or `undefined`. `groups[0]` is the whole match. */
-  find(text: string): { start: number; end: number; groups: (string | undefined)[] } | undefined;
+  /** The leftmost match, or `undefined`. `groups[0]` is the whole match; a group that took no part is empty. */
+  find(text: string): { start: number; end: number; groups: string[] } | undefined;
 }
 
 /** An engine with RE2's syntax and linear time. */

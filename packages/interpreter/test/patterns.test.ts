@@ -33,6 +33,10 @@ test('re2js and re2-wasm give the same answers', () => {
   expect(found).toBeGreaterThan(SEEDS);
 }, 600_000);
 
+test.each([re2jsEngine, re2WasmEngine])('a group that took no part is empty, under engine %#', (engine) => {
+  expect(engine.compile('x(b+1|a?)*(y)?', false).find('x').groups).toEqual(['x', '', '']);
+});
+
 test('text that a pattern matches always holds one of its required literals', () => {
   let checked = 0;
   for (const { source, ignoreCase, texts } of samples()) {

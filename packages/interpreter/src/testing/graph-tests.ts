@@ -1,17 +1,23 @@
 import { type Graph, type GraphTest, parseGraph } from '@edgeward/graph-schema';
 import { compile } from '../compile.ts';
-import type { CompileOptions, Decision } from '../types.ts';
+import { createMemoryCounters } from '../counters.ts';
+import type { CompileOptions, Decision, Program } from '../types.ts';
 import { differences } from './expectations.ts';
-import { createRulesTester } from './tester.ts';
 
 export interface TestResult {
   name: string;
   passed: boolean;
   /** Each way in which the decision was not as expected. */
   failures: string[];
-  /** With its trace. */
-  decision: Decision;
+  /** With its trace. It is worked out on each read, since the traces of a large graph would fill memory. */
+  readonly decision: Decision;
   test: GraphTest;
+}
+
+function decide(program: Program, { request, repeat = 1 }: GraphTest, trace: boolean): Decision {
+  const counters = createMemoryCounters({ now: (): number => 0 });
+  for (let sent = 1; sent < repeat; sent++) program.evaluate(request, { counters });
+  return program.evaluate(request, { counters, trace });
 }
 
 /** Runs the tests that a graph carries, each with fresh rate counters. Throws `GraphError`. */
@@ -19,8 +25,15 @@ export function runGraphTests(source: Graph, options: CompileOptions = {}): Test
   const graph = options.validated ? source : parseGraph(source);
   const program = compile(graph, { ...options, validated: true });
   return (graph.tests ?? []).map((test: GraphTest): TestResult => {
-    const decision = createRulesTester(program).send(test.request, { repeat: test.repeat });
-    const failures = differences(decision, test.expect);
-    return { name: test.name, passed: failures.length === 0, failures, decision, test };
+    const failures = differences(decide(program, test, false), test.expect);
+    return {
+      name: test.name,
+      passed: failures.length === 0,
+      failures,
+      get decision(): Decision {
+        return decide(program, test, true);
+      },
+      test,
+    };
   });
 }
