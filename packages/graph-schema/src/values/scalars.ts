@@ -12,9 +12,12 @@ export function parseDecimal(value: Scalar): number {
 
 /** An array, or text split on commas and line ends; trimmed, with blanks dropped. */
 export function splitList(value: Scalar | readonly Scalar[]): string[] {
+  const written =
+    typeof value === 'object' ? value : String(value).replaceAll('\r', ',').replaceAll('\n', ',').split(',');
   const entries: string[] = [];
-  for (const entry of typeof value === 'object' ? value : String(value).split(/[,\r\n]/)) {
-    const text = String(entry).trim();
+  // Where there is no JIT, as on Fastly, splitting by a pattern and for-of each cost several times as much.
+  for (let at = 0; at < written.length; at++) {
+    const text = String(written[at]).trim();
     if (text !== '') entries.push(text);
   }
   return entries;

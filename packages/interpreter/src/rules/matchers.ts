@@ -102,10 +102,11 @@ function anyEnd(values: readonly string[], endOf: (text: string, length: number)
     lengths.some((length: number): boolean => length <= text.length && set.has(endOf(text, length)));
 }
 
+// These two count instead of using for-of, which costs ten times as much where there is no JIT.
 function anyOf<Input>(predicates: ((input: Input) => boolean)[]): (input: Input) => boolean {
   if (predicates.length === 1 && predicates[0]) return predicates[0];
   return (input: Input): boolean => {
-    for (const predicate of predicates) if (predicate(input)) return true;
+    for (let at = 0; at < predicates.length; at++) if (predicates[at]?.(input)) return true;
     return false;
   };
 }
@@ -113,7 +114,7 @@ function anyOf<Input>(predicates: ((input: Input) => boolean)[]): (input: Input)
 function allOf(predicates: Predicate[]): Predicate {
   if (predicates.length === 1 && predicates[0]) return predicates[0];
   return (view: RequestView): boolean => {
-    for (const predicate of predicates) if (!predicate(view)) return false;
+    for (let at = 0; at < predicates.length; at++) if (!predicates[at]?.(view)) return false;
     return true;
   };
 }

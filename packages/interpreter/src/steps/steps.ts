@@ -38,18 +38,22 @@ const ACTS: { [Type in ActingType]: (node: NodeOf<Type>, context: Context) => Ac
 export function compileSteps(context: Context): Step[] {
   const { graph } = context.scope;
   const byNode = new Map<GraphNode | undefined, Step>();
-  for (const [index, node] of graph.nodes.entries()) {
+  const steps = graph.nodes.map((node: GraphNode, index: number): Step => {
     const rule = isRuleNode(node) ? ruleOf(node, context.scope) : undefined;
     const actOf = ACTS[node.type as ActingType] as (node: GraphNode, context: Context) => Act;
     const act = rule ? ruleAct(node.id, rule, context.matchers) : actOf(node, context);
-    byNode.set(node, { node, index, act, targets: [], rule, skip: undefined });
-  }
+    const step = { node, index, act, targets: [], rule, skip: undefined };
+    byNode.set(node, step);
+    return step;
+  });
   const links = linksOf(graph);
-  for (const { node, targets } of byNode.values()) {
+  for (const { node, targets } of steps) {
     const linked = links.get(node.id);
-    targets.push(...outputsOf(node).map(({ name }: Output): Step | undefined => byNode.get(linked?.[name])));
+    outputsOf(node).forEach(({ name }: Output): void => {
+      targets.push(byNode.get(linked?.[name]));
+    });
   }
-  return [...byNode.values()];
+  return steps;
 }
 
 function ruleAct(id: string, rule: Rule, matchers: Matchers): Act {
