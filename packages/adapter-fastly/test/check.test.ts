@@ -83,7 +83,7 @@ describe('CPU time', () => {
   const blocking = (field, operator, value) => graphOf([when(field, operator, value, block()), origin()]);
 
   it('warns of many rules, unless they go in the snapshot', () => {
-    expect(costly(workload(50).graph)).toBeUndefined();
+    expect(costly(workload(100).graph)).toBeUndefined();
     expect(costly(workload(1000).graph)).toMatch(/about \d{3} ms of CPU .*fastly build --rules/);
     expect(costly(workload(1000).graph, { snapshot: true })).toBeUndefined();
   });

@@ -12,12 +12,12 @@ import { longestSafeText } from '../runtime/patterns.ts';
 import { type Finding, figure } from './issue.ts';
 
 const BUDGET_MS = 50;
-/** Leaves room for a slower machine, a longer request and forwarding. */
-const WARN_AT_MS = 30;
+/** Leaves room for a longer request and for forwarding. */
+const WARN_AT_MS = 40;
 /** About the length of a browser's User-Agent. */
 const USUAL_TEXT = 128;
 
-/** Milliseconds of a new sandbox's CPU time, fitted under Viceroy. `bench/fastly.mjs` measures beside it. */
+/** Milliseconds of a new sandbox's CPU time, fitted under Viceroy on a busy machine. `bench/fastly.mjs` measures beside it. */
 const COST = {
   request: 3,
   packedCharacter: 0.0006,
