@@ -1,4 +1,4 @@
-// What verifying costs beside the bare cryptography and a peer. First: npm run build
+// What verifying costs beside the bare cryptography and a peer.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';

@@ -1,6 +1,5 @@
 // A blocked request under Viceroy, beside a JavaScript service that returns a constant.
 // Building and starting each service takes most of the time; --quick runs only the pair that reuses sandboxes.
-// First: npm run build
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -37,8 +36,8 @@ function startConstant(maxRequests) {
 }
 
 /** Trusting loopback lets each request name the workload's client address. */
-const startEdgeward = (maxRequests, rules) =>
-  start({ rules, service: { trustProxy: ['127.0.0.1'], sandbox: { maxRequests } } });
+const startEdgeward = (maxRequests, rules, more) =>
+  start({ rules, service: { trustProxy: ['127.0.0.1'], sandbox: { maxRequests }, ...more } });
 
 /** Milliseconds of CPU that Viceroy's workers have used, on Linux. Its clock thread never rests, and is left out. */
 function cpuOf({ pid }) {
@@ -98,11 +97,15 @@ try {
 
   await warm[0].setRules(graph);
   const blocked = blockedOf(100).slice(0, 50);
+  // Viceroy ends a sandbox after six requests, so the CPU figure, a mean, includes loading the rules.
   const ratios = [await compare('100 rules, warm sandbox', ...warm, blocked, quick ? 1 : 3)];
   if (fresh) {
     const [service] = fresh;
     await service.setRules(graph);
     ratios.push(await compare('100 rules, new sandbox, snapshot', ...fresh, blocked, 3));
+    const unlogged = await startEdgeward(1, graph, { requestLog: false });
+    await unlogged.setRules(graph);
+    await compare('100 rules, new sandbox, snapshot, no request log', unlogged, fresh[1], blocked, 3);
     for (const count of [10, 100, 1000]) {
       // One more setting makes these other rules than the snapshot's.
       const stored = { ...workload(count).graph, settings: { actionHeader: true } };

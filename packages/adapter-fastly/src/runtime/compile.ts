@@ -12,13 +12,23 @@ function compileRules(graph: Graph, hash: Rules['hash'], lazy: boolean): Rules {
   return { program, hash, nodeCount: graph.nodes.length, edgeCount: graph.edges.length };
 }
 
+export interface Snapshot {
+  rules: Rules;
+  /** As `rulesHash`, but it need not hash the snapshot's own rules, which is most of a new sandbox's work. */
+  hashOf(packed: string): Promise<string>;
+}
+
 /** The build has no budget, so this leaves nothing for a request to do. */
-export function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): Rules {
+export function compileSnapshot(source: NonNullable<ServiceOptions['rules']>): Snapshot {
   const graph =
     typeof source === 'string' || source instanceof Uint8Array ? readGraph(source) : parseGraph(source);
+  const own = packGraph(graph, { validated: true });
   // The compiler lets promises settle before it takes the snapshot.
-  const hash = rulesHash(packGraph(graph, { validated: true }));
-  return compileRules(graph, (): Promise<string> => hash, false);
+  const hash = rulesHash(own);
+  return {
+    rules: compileRules(graph, (): Promise<string> => hash, false),
+    hashOf: (packed: string): Promise<string> => (packed === own ? hash : rulesHash(packed)),
+  };
 }
 
 async function graphOf(packed: string, validated: boolean): Promise<Graph> {

@@ -7,14 +7,14 @@ import {
   type StoredVersion,
   type StoreSource,
 } from '@edgeward/graph-schema/store';
-import { compileSnapshot, compileStored } from './compile.ts';
+import { compileSnapshot, compileStored, type Snapshot } from './compile.ts';
 import type { Sdk } from './sdk.ts';
 import { messageOf, type Stores } from './stores.ts';
 import type { ServiceOptions } from './types.ts';
 
 interface Host {
-  sdk: Sdk;
-  stores: Stores;
+  sdk: Pick<Sdk, 'env'>;
+  stores: Pick<Stores, 'config' | 'kv'>;
   gateway: Pick<Gateway<unknown>, 'load' | 'rules'>;
   warn(warning: Warning): void;
 }
@@ -22,7 +22,7 @@ interface Host {
 /** Keeps the gateway's rules in step with the Config Store, at one read a request while they stay the same. */
 export class LiveRules {
   private readonly host: Host;
-  private readonly snapshot: Rules | undefined;
+  private readonly snapshot: Snapshot | undefined;
   private head: Head | undefined = undefined;
   /** The head has been dealt with: its rules are in force, or they are invalid. */
   private settled = false;
@@ -30,7 +30,7 @@ export class LiveRules {
   constructor(host: Host, rules: ServiceOptions['rules']) {
     this.host = host;
     this.snapshot = rules === undefined ? undefined : compileSnapshot(rules);
-    if (this.snapshot) this.use(this.snapshot);
+    if (this.snapshot) this.use(this.snapshot.rules);
   }
 
   /** Never rejects: whatever goes wrong, the last good rules stay. */
@@ -56,12 +56,13 @@ export class LiveRules {
       get: (key: string): string | null | undefined => config?.get(key),
       getKv: async (key: string): Promise<string | undefined> =>
         (await stores.kv(STORE_LAYOUT.kvStore)?.get(key))?.text(),
+      hashOf: this.snapshot?.hashOf,
     };
   }
 
   private withoutStoredRules(): void {
     this.settled = true;
-    if (this.snapshot) this.use(this.snapshot);
+    if (this.snapshot) this.use(this.snapshot.rules);
     else {
       const store = `No Config Store linked as ${STORE_LAYOUT.configStore} holds rules for this service`;
       this.report(new Error(`${store}. Run "edgeward fastly deploy".`));
@@ -87,7 +88,7 @@ export class LiveRules {
   }
 
   private async held(hash: string): Promise<Rules | undefined> {
-    for (const rules of [this.snapshot, this.host.gateway.rules]) {
+    for (const rules of [this.snapshot?.rules, this.host.gateway.rules]) {
       if (typeof rules?.hash === 'function') rules.hash = await rules.hash();
       if (rules?.hash === hash) return rules;
     }

@@ -1,7 +1,7 @@
 import { createGateway, type Platform } from '@edgeward/gateway';
 import { type Condition, type Graph, packGraph } from '@edgeward/graph-schema';
-import { rulesHash } from '@edgeward/graph-schema/store';
-import { compileStored } from './compile.ts';
+import { planWrites } from '@edgeward/graph-schema/store';
+import { LiveRules } from './live-rules.ts';
 
 const CONDITIONS: Condition[] = [
   { field: 'path', operator: 'startsWith', value: '/a/' },
@@ -38,25 +38,34 @@ const STAGE: Platform<never> = {
 };
 
 /**
- * Loads a small graph and answers two requests while the snapshot is built. The engine, its crypto
- * library and re2js all set themselves up on first use, which every new sandbox would otherwise pay for.
- * Resolves to the answers' statuses.
+ * Loads a small graph, from a store and as a snapshot, and answers requests while the snapshot is built.
+ * The engine, its crypto library and re2js all set themselves up on first use, which every new sandbox
+ * would otherwise pay for. Resolves to the answers' statuses.
  */
 export async function rehearse(): Promise<number[]> {
-  const packed = packGraph(GRAPH);
-  const gateway = createGateway(STAGE, { log: (): void => {} });
-  gateway.load(await compileStored(packed, await rulesHash(packed), true));
+  const gateway = createGateway(STAGE, { log: (): void => {}, trustProxy: ['192.0.2.9'] });
+  const { head } = await planWrites({
+    serviceId: 'a',
+    packed: packGraph(GRAPH),
+    deployedAt: '',
+    validated: true,
+  });
+  const stores = { config: () => ({ get: (): string => head.value }), kv: (): undefined => undefined };
+  const host = { sdk: { env: (): string => head.key }, stores, gateway, warn: (): void => {} };
   const statuses: number[] = [];
-  for (const agent of ['Bot/1', 'Browser/1']) {
-    const { status } = await gateway.handle({
-      method: 'GET',
-      url: 'https://www.test/a/b.c?q=a',
-      scheme: 'https',
-      headers: ['host', 'www.test', 'user-agent', agent, 'cookie', 'id=1'],
-      peerAddress: '192.0.2.1',
-      body: undefined,
-    });
-    statuses.push(status);
+  for (const snapshot of [undefined, GRAPH]) {
+    await new LiveRules(host, snapshot).refresh();
+    for (const agent of ['Bot/1', 'Browser/1']) {
+      const { status } = await gateway.handle({
+        method: 'GET',
+        url: 'https://www.test/a/b.c?q=a',
+        scheme: 'https',
+        headers: ['host', 'www.test', 'user-agent', agent, 'cookie', 'id=1', 'x-forwarded-for', '192.0.2.1'],
+        peerAddress: '192.0.2.9',
+        body: undefined,
+      });
+      statuses.push(status);
+    }
   }
   return statuses;
 }

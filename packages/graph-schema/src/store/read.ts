@@ -10,12 +10,16 @@ import {
   VALIDATION_REVISION,
 } from './layout.ts';
 
+type Hasher = (packed: string) => Promise<string>;
+
 export interface StoreSource {
   serviceId: string;
   /** Reads one Config Store item. */
   get(key: string): string | null | undefined;
   /** Reads one KV Store value. Called only for rules too large for the Config Store. */
   getKv?(key: string): Promise<string | null | undefined>;
+  /** Stands in for `rulesHash`, for a caller that knows the hash of some rules already. */
+  hashOf?: Hasher;
 }
 
 export interface StoredRules {
@@ -36,8 +40,9 @@ export async function readHead(source: StoreSource, last?: Head): Promise<Head |
   const text = own || source.get(key);
   if (!text) return undefined;
   if (last?.key === key && last.text === text) return last;
-  if (own) return parseHead(key, text);
-  return { key, text, current: { hash: await rulesHash(text), validated: false, packed: text } };
+  const { hashOf = rulesHash } = source;
+  if (own) return parseHead(key, text, hashOf);
+  return { key, text, current: { hash: await hashOf(text), validated: false, packed: text } };
 }
 
 /** Reads the current version or, while parts of it are missing or wrong, the previous one. */
@@ -87,19 +92,19 @@ function present(value: string | null | undefined, key: string, store: string): 
   );
 }
 
-async function parseHead(key: string, text: string): Promise<Head | undefined> {
+async function parseHead(key: string, text: string, hashOf: Hasher): Promise<Head | undefined> {
   const envelope = parseObject(text);
   if (typeof envelope?.rules_packed !== 'string') throw badHead(key);
   const ours = asObject(envelope.edgeward);
   const understood = ours?.layout === LAYOUT_REVISION;
-  const recorded = understood ? await parseVersion(ours.current) : undefined;
-  const previous = understood ? await parseVersion(ours.previous) : undefined;
+  const recorded = understood ? await parseVersion(ours.current, hashOf) : undefined;
+  const previous = understood ? await parseVersion(ours.previous, hashOf) : undefined;
   const deployedAt = typeof envelope.deployedAt === 'string' ? envelope.deployedAt : undefined;
 
   const packed = envelope.rules_packed;
   if (packed) {
     // Hashed afresh, so an edit by hand or by another tool takes effect and loses the validated mark.
-    const hash = await rulesHash(packed);
+    const hash = await hashOf(packed);
     const known = recorded?.hash === hash ? recorded : { hash, validated: false };
     return { key, text, current: { ...known, deployedAt, packed }, previous };
   }
@@ -114,7 +119,7 @@ async function parseHead(key: string, text: string): Promise<Head | undefined> {
   throw badHead(key);
 }
 
-async function parseVersion(input: unknown): Promise<StoredVersion | undefined> {
+async function parseVersion(input: unknown, hashOf: Hasher): Promise<StoredVersion | undefined> {
   const record = asObject(input);
   if (typeof record?.hash !== 'string' || !/^[0-9a-f]{16}$/.test(record.hash)) return undefined;
   const { hash, parts, packed, deployedAt } = record;
@@ -123,7 +128,7 @@ async function parseVersion(input: unknown): Promise<StoredVersion | undefined> 
   else if (isPartCount(parts)) version.copy = parts;
   else return undefined;
   if (typeof deployedAt === 'string') version.deployedAt = deployedAt;
-  if (typeof packed === 'string' && (await rulesHash(packed)) === hash) version.packed = packed;
+  if (typeof packed === 'string' && (await hashOf(packed)) === hash) version.packed = packed;
   return version;
 }
 
