@@ -159,6 +159,7 @@ try {
     `10 MB downloads: ${ratio} of bare Node, target ${TARGET_RATIO}: ${verdict(ratio >= TARGET_RATIO)}`,
   );
   console.log(`Peak memory: ${peak} MB, target under ${TARGET_PEAK_MB}: ${verdict(peak < TARGET_PEAK_MB)}`);
+  if (!quick && (ratio < TARGET_RATIO || peak >= TARGET_PEAK_MB)) process.exitCode = 1;
 } finally {
   for (const child of children) child.kill('SIGKILL');
   rmSync(folder, { recursive: true, force: true });

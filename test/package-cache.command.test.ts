@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from '
 import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { edgeAuth } from '@edgeward/edge-auth/node';
 import { packageKey } from '@edgeward/pkg-cache';
@@ -231,4 +232,17 @@ it('reports a package that is too large for the store, and downloads it from the
   for (const _ of [1, 2]) expect(await rig.get()).toMatchObject(fromOrigin(A));
   await rig.edge.waitForNotice("over the store's limit of 1000000 bytes");
   expect(await rig.stored()).toBeUndefined();
+});
+
+it('sends the right bytes to readers so slow that chunks wait in their sockets', async () => {
+  const rig = await start();
+  rig.item = sample(24_000_000, 3);
+  await rig.put(rig.item);
+  const readSlowly = async () => {
+    const response = await rig.open();
+    const chunks = [];
+    for await (const chunk of response) if (chunks.push(chunk) % 20 === 1) await sleep(10);
+    return [response.headers['pkg-cache'], sha256(Buffer.concat(chunks))];
+  };
+  expect(await Promise.all([1, 2, 3].map(readSlowly))).toEqual(Array(3).fill(['HIT', rig.item.digest]));
 });

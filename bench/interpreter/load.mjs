@@ -4,9 +4,11 @@ import { readGraph } from '@edgeward/graph-schema';
 import { compile } from '@edgeward/interpreter';
 import { workload } from '../workload.mjs';
 
+/** Memory is what further copies add, which leaves out the engine's own caches. */
+const COPIES = 3;
 const load = (text) => compile(readGraph(text), { validated: true });
 const used = () => {
-  globalThis.gc();
+  for (let pass = 0; pass < 3; pass++) globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 };
@@ -16,10 +18,11 @@ const text = JSON.stringify(graph);
 // A cold engine would slow the small graph most, and so flatter the ratio.
 for (let seed = 2; seed < 8; seed++) load(JSON.stringify(workload(1000, seed).graph));
 
-const before = used();
 const start = performance.now();
-const program = load(text);
+const held = [load(text)];
 const ms = performance.now() - start;
-const megabytes = (used() - before) / 2 ** 20;
-for (const { request, outcome } of requests) assert.equal(program.evaluate(request).outcome, outcome);
-console.log(JSON.stringify({ ms, megabytes }));
+for (const { request, outcome } of requests) assert.equal(held[0].evaluate(request).outcome, outcome);
+
+const before = used();
+for (let copy = 0; copy < COPIES; copy++) held.push(load(text));
+console.log(JSON.stringify({ ms, megabytes: (used() - before) / (held.length - 1) / 2 ** 20 }));

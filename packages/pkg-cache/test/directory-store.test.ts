@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -260,4 +261,20 @@ it('rejects, and does not crash, when a stream fails before the store has begun 
   const stream = new Readable({ read() {} }).destroy(new Error('gone'));
   const put = createDirectoryStore(temporaryDirectory()).put(KEY, stream, sample(10));
   await expect(put).rejects.toThrow('gone');
+});
+
+it('reads into a chunk again only once it has been handed back, and only for one read', async () => {
+  const { store } = await filled();
+  const stream = await (await store.get(KEY)).open();
+  const [given, copies, kept] = [[], [], []];
+  stream.on('data', (chunk) => {
+    given.push(chunk);
+    copies.push(Buffer.from(chunk));
+    if (given.length % 2 === 0) kept.push([chunk, copies.at(-1)]);
+    else for (const back of [chunk, chunk, Buffer.alloc(chunk.length)]) stream.emit('written', back);
+  });
+  await once(stream, 'end');
+  expect(sha256(Buffer.concat(copies))).toBe(item.digest);
+  expect(new Set(given).size).toBeLessThan(given.length);
+  for (const [chunk, copy] of kept) expect(chunk.equals(copy)).toBe(true);
 });

@@ -75,8 +75,17 @@ function pipeStream(request: NodeRequest, stream: Readable): void {
   stream.on('error', ignore).once('close', (): void => {
     if (!stream.readableEnded) cutShort(request);
   });
-  if (stream.destroyed) cutShort(request);
-  else stream.pipe(response);
+  if (stream.destroyed) {
+    cutShort(request);
+    return;
+  }
+  response.on('drain', () => stream.resume());
+  stream.once('end', () => response.end());
+  stream.on('data', (chunk: Buffer): void => {
+    // The package store reuses a chunk once the socket has let go of it.
+    if (!response.write(chunk, (error) => error || stream.emit('written', chunk))) stream.pause();
+  });
+  stream.resume();
 }
 
 function tunnel(client: Socket, backend: Duplex, head: string): void {

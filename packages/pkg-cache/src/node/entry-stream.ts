@@ -10,12 +10,8 @@ const MAX_CHUNK_BYTES = 512 * 1024;
 const SHARED_CHUNK_BYTES = 4 * 1024 * 1024;
 let openStreams = 0;
 
-async function readExactly(
-  { file, handle, layout }: OpenEntry,
-  start: number,
-  length: number,
-): Promise<Buffer> {
-  const buffer = Buffer.allocUnsafeSlow(length);
+async function fill({ file, handle, layout }: OpenEntry, start: number, buffer: Buffer): Promise<Buffer> {
+  const { length } = buffer;
   for (let filled = 0; filled < length; ) {
     const { bytesRead } = await handle.read(buffer, filled, length - filled, layout.offset + start + filled);
     if (bytesRead === 0) throw damaged(file, 'it was cut short during a download');
@@ -27,6 +23,9 @@ async function readExactly(
 /**
  * Reads a proven entry and closes it, unless this throws. Each chunk is released only if the file is
  * still what was proved: a client keeps what came before a cut, and resumes after it.
+ *
+ * A consumer that has finished with a chunk may emit `written` with it on the stream, which then reads
+ * into it again. A new buffer for each read makes a large process collect garbage more than it sends.
  */
 export async function readEntry(
   entry: OpenEntry,
@@ -35,9 +34,18 @@ export async function readEntry(
 ): Promise<Buffer | Readable> {
   let position = range?.start ?? 0;
   const end = range === undefined ? entry.layout.size : range.end + 1;
+  const lent = new WeakSet<Buffer>();
+  const spare: Buffer[] = [];
 
   async function nextChunk(limit: number): Promise<Buffer> {
-    const chunk = await readExactly(entry, position, Math.min(limit, end - position));
+    const length = Math.min(limit, end - position);
+    const used = spare.pop();
+    const chunk = await fill(
+      entry,
+      position,
+      used?.length === length ? used : Buffer.allocUnsafeSlow(length),
+    );
+    lent.add(chunk);
     position += chunk.length;
     await checks.requireUnchanged(entry);
     return chunk;
@@ -72,5 +80,7 @@ export async function readEntry(
         .catch(ignore)
         .finally(() => done(error));
     },
+  }).on('written', (chunk: Buffer): void => {
+    if (lent.delete(chunk)) spare.push(chunk);
   });
 }
