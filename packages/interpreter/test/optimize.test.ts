@@ -67,19 +67,42 @@ test('each field is read once, and a fact only when the walk reaches a rule that
   expect(asked('/e')).toEqual(['user-agent', 'country']);
 });
 
-test('the substring search finds what includes finds, also beyond its dense rows', () => {
+test.each([
+  ['a few keys', 8, 60],
+  ['keys beyond its dense rows', 9000, 1],
+])('the substring search finds what includes finds, with %s', (_, count, sets) => {
   const d = dice(5);
-  const keys = [...new Set(Array.from({ length: 9000 }, () => foldKey(randomText(d, 14))))];
-  const search = new Substrings(new Map(keys.map((key, i) => [key, [i]])));
-  for (let i = 0; i < 60; i++) {
-    const text = randomText(d) + d.pick(keys) + d.pick(keys).toUpperCase();
-    const found = [];
-    search.collect(text, found);
-    const folded = foldKey(text);
-    expect(found.flat().sort((a, b) => a - b)).toEqual(
-      keys.flatMap((key, k) => (folded.includes(key) ? [k] : [])),
-    );
+  const randomKey = () => foldKey(randomText(d, 14) + d.pick(['', ...'$()*+?[\\]^{|}']));
+  for (let set = 0; set < sets; set++) {
+    const keys = [...new Set(Array.from({ length: count }, randomKey))];
+    const search = new Substrings(new Map(keys.map((key, i) => [key, [i]])));
+    for (let i = 0; i < 60; i++) {
+      const key = d.pick(keys);
+      const disguised = d.pick([
+        key,
+        key.toUpperCase(),
+        key.replaceAll('k', '\u212a').replaceAll('s', '\u017f'),
+      ]);
+      const text = randomText(d) + disguised + d.pick(['', d.pick(keys)]);
+      const found = [];
+      search.collect(text, found);
+      const folded = foldKey(text);
+      expect(found.flat().sort((a, b) => a - b)).toEqual(
+        keys.flatMap((one, k) => (folded.includes(one) ? [k] : [])),
+      );
+    }
   }
+});
+
+test('the substring search takes a key longer than a native pattern may be', () => {
+  const key = `${'ab.'.repeat(40_000)}c`;
+  const search = new Substrings(new Map([[key, [0]]]));
+  const found = (text) => {
+    const postings = [];
+    search.collect(text, postings);
+    return postings;
+  };
+  expect([found(`x${key}`), found(key.slice(0, -1))]).toEqual([[[0]], []]);
 });
 
 test('a chain at the limit of nodes neither overflows the stack nor loses a rule', () => {
